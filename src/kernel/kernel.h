@@ -1,0 +1,55 @@
+/* Expressions as straight-line programs over the lanes of a batch.
+ *
+ * Any node may be an input, not only a variable; the program then starts from it. That is how
+ * work is hoisted: one kernel's outputs are the expr_frontier that another takes as inputs.
+ * The tape and native code give the same bits, and no lane affects another.
+ */
+#ifndef AMLMC_KERNEL_KERNEL_H
+#define AMLMC_KERNEL_KERNEL_H
+
+#include "base/lanes.h"
+#include "expr/transform.h"
+
+enum kernel_backend { KERNEL_AUTOMATIC, KERNEL_TAPE, KERNEL_NATIVE };
+
+enum { KERNEL_GROUPS = 8 };
+
+/* A group is one array with a row per node. Unused groups are left empty. */
+struct kernel_signature {
+    struct expr_list scalars; /* inputs that are the same in every lane */
+    struct expr_list inputs[KERNEL_GROUPS];
+    struct expr_list outputs[KERNEL_GROUPS];
+};
+
+/* The arrays of a call. No output overlaps an input or another output. */
+struct kernel_arguments {
+    size_t lanes; /* at most LANES; whole lane groups are computed */
+    const double *scalars;
+    const double *inputs[KERNEL_GROUPS];
+    double *outputs[KERNEL_GROUPS];
+    double *scratch; /* kernel_scratch_rows rows, this thread's own, which kernels may share */
+};
+
+/* The kernels of one experiment, which go to the native back end together. */
+struct kernel_set;
+struct kernel;
+
+struct kernel_set *kernel_set_new(struct arena *arena, enum kernel_backend backend);
+
+/* The kernel lives as long as the set. Every variable beneath an output must be behind an input.
+ * Not for use inside a parallel region. */
+const struct kernel *kernel_new(struct kernel_set *set, struct expr_graph *graph,
+                                const struct kernel_signature *signature);
+
+/* Builds native code for the kernels that lack it, if that is forced or if `seconds` of work on
+ * the tape would repay it. Any failure leaves the tape in place. Not while a kernel runs. */
+void kernel_set_forecast(struct kernel_set *set, double seconds);
+
+size_t kernel_scratch_rows(const struct kernel *kernel);
+
+/* Modelled nanoseconds per lane; the same for every back end and processor. */
+double kernel_work(const struct kernel *kernel);
+
+void kernel_run(const struct kernel *kernel, const struct kernel_arguments *arguments);
+
+#endif

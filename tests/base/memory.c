@@ -1,0 +1,109 @@
+/** # Memory, text and files
+ *
+ * Every other layer leans on these three, so their promises are checked first.
+ */
+#include "base/file.h"
+#include "support/chapter.h"
+
+#include <math.h>
+#include <string.h>
+
+/** ## Allocations are zeroed, aligned and apart
+ *
+ * We fill pieces of random sizes, each with its own byte. If two overlapped, the
+ * later one would not start as zeros.
+ */
+START_TEST(allocations_are_zeroed_aligned_and_apart)
+{
+    for (int piece = 0; piece < 500; piece++) {
+        const size_t size = (size_t)exp(10 * test_uniform());
+        unsigned char *bytes = NEW_ARRAY(test_arena, unsigned char, size);
+        ck_assert_uint_eq((uintptr_t)bytes % (size >= 64 ? 64 : _Alignof(max_align_t)), 0);
+        ck_assert(bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+        memset(bytes, 1 + piece % 255, size);
+    }
+}
+END_TEST
+
+static int releases;
+
+static void count_release(void *resource)
+{
+    ++*(int *)resource;
+}
+
+static enum status take_too_much(void *arena)
+{
+    struct arena *child = arena_child(arena);
+    arena_defer(child, count_release, &releases);
+    return NEW_ARRAY(child, double, 1000000)[0] == 0 ? STATUS_OK : STATUS_SYSTEM;
+}
+
+/** ## Running out of memory is a status, and loses nothing
+ *
+ * A request beyond the tree's limit comes back from the guard. What the task had
+ * entrusted to its arena is released with it, and the bytes are available again.
+ */
+START_TEST(exhaustion_is_a_status)
+{
+    struct arena *root = arena_new(1000000);
+    struct arena *level = arena_child(root);
+    ck_assert_int_eq(arena_guard(root, take_too_much, level), STATUS_MEMORY);
+    ck_assert_int_eq(releases, 0);
+    arena_free(level);
+    ck_assert_int_eq(releases, 1);
+    ck_assert_uint_eq(arena_available(root), 1000000);
+    arena_free(root);
+}
+END_TEST
+
+/** ## A printed number reads back as itself
+ *
+ * This holds over the whole range of exponents, and 0.1 still prints as 0.1.
+ */
+START_TEST(numbers_round_trip)
+{
+    for (int trial = 0; trial < 1000; trial++) {
+        const double number = (test_uniform() - 0.5) * pow(10, 600 * test_uniform() - 300);
+        struct text text = {.arena = test_arena};
+        text_add_number(&text, number);
+        ck_assert(text_to_number(text_string(&text), NULL) == number);
+    }
+    struct text text = {.arena = test_arena};
+    text_add_number(&text, 0.1);
+    ck_assert_str_eq(text_string(&text), "0.1");
+}
+END_TEST
+
+/** ## A slip of the finger gets a suggestion, and a different word gets none */
+START_TEST(suggestions_are_near)
+{
+    const char *words[] = {"elements", "equations", "time", "k"};
+    ck_assert_pstr_eq(text_suggest("elemnts", words, 4), "elements");
+    ck_assert_pstr_eq(text_suggest("tiem", words, 4), "time");
+    ck_assert_pstr_eq(text_suggest("kk", words, 4), "k");
+    ck_assert_pstr_eq(text_suggest("K", words, 4), "k");
+    ck_assert_ptr_null(text_suggest("z", words, 4));
+    ck_assert_ptr_null(text_suggest("solver", words, 4));
+}
+END_TEST
+
+/** ## Files are replaced whole, and read within a limit */
+START_TEST(files_are_replaced_and_bounded)
+{
+    const char *folder = text_format(test_arena, "%s/a/b", test_folder());
+    const char *path = text_format(test_arena, "%s/note", folder);
+    ck_assert_int_eq(file_replace(path, "lost", 4, &test_fault), STATUS_SYSTEM);
+    assert_ok(file_make_folder(folder, &test_fault));
+    assert_ok(file_replace(path, "a long first text", 17, &test_fault));
+    assert_ok(file_replace(path, "short", 5, &test_fault));
+    struct text contents = {.arena = test_arena};
+    assert_ok(file_read(path, 5, &contents, &test_fault));
+    ck_assert_str_eq(text_string(&contents), "short");
+    ck_assert_int_eq(file_read(path, 4, &contents, &test_fault), STATUS_INPUT);
+    ck_assert_int_eq(file_make_folder(path, &test_fault), STATUS_SYSTEM);
+}
+END_TEST
+
+CHAPTER("Memory, text and files", allocations_are_zeroed_aligned_and_apart, exhaustion_is_a_status,
+        numbers_round_trip, suggestions_are_near, files_are_replaced_and_bounded)
