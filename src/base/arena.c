@@ -167,10 +167,11 @@ static char *add_block(struct arena *arena, size_t bytes)
 
 void *arena_allocate(struct arena *arena, size_t count, size_t size)
 {
-    if (size != 0 && count > SIZE_MAX / 2 / size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) {
         arena_exhausted(arena);
     }
-    const size_t bytes = count * size > 0 ? count * size : 1;
+    bytes += bytes == 0;
     if (bytes > SHARED_BLOCK / 4) {
         return add_block(arena, bytes);
     }
