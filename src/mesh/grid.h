@@ -14,6 +14,21 @@ struct grid {
     const size_t *region_starts; /* region_count + 1 indices of nodes */
 };
 
+/* A stretch of equal steps, which starts where the one before it ends. */
+struct grid_run {
+    double end;
+    size_t elements;
+    bool pinned;      /* at its end */
+    bool ends_region; /* if any run does, the last one does */
+};
+
+/* A run gets fewer elements than it asks for where doubles cannot tell them apart. */
+struct grid grid_from_runs(struct arena *arena, double start, const struct grid_run *runs,
+                           size_t count);
+
+/* The longest runs that make up the grid; none passes a pinned node or the end of a region. */
+struct grid_run *grid_runs(struct arena *arena, const struct grid *grid, size_t *count);
+
 struct grid grid_uniform(struct arena *arena, double start, double end, size_t elements);
 struct grid grid_from_nodes(struct arena *arena, const double *nodes, size_t elements);
 
@@ -27,6 +42,11 @@ struct grid grid_split(struct arena *arena, const struct grid *grid, const size_
 
 /* The element (nodes[i], nodes[i + 1]] that holds the time; the first one for the start. */
 size_t grid_locate(const struct grid *grid, double time);
+
+static inline double grid_step(const struct grid *grid, size_t element)
+{
+    return grid->nodes[element + 1] - grid->nodes[element];
+}
 
 bool grid_is_valid(const struct grid *grid);
 

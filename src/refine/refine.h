@@ -17,12 +17,14 @@ struct refiner {
 };
 
 /* `evidence` has a cell per element; a contribution falls as the step to the power order + 1.
- * The new grid keeps the pinned nodes. It has more elements unless doubles forbid. */
+ * The new grid keeps the pinned nodes and is nowhere coarser. It has more elements unless doubles
+ * forbid. Contributions count only if all those of their sample and quantity are finite; with
+ * none but zeros left, every element is refined alike. */
 struct grid refine_grid(struct arena *arena, const struct refiner *refiner, const struct grid *grid,
                         const struct evidence *evidence, double order);
 
 /* Marks, for each sample and quantity, that fraction (rounded up) of the contributing cells
- * which contributes most; returns the union. */
+ * which contributes most; returns the union, or every cell if none contributes. */
 bool *refine_mark_largest(struct arena *arena, const struct evidence *evidence, double fraction);
 
 /* Each cell's root mean square contribution, in units of the tolerances. */

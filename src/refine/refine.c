@@ -1,0 +1,48 @@
+/* Chooses the refiner and its defaults. */
+#include "refine/refiners.h"
+
+#include <math.h>
+
+size_t refine_round_up(double count)
+{
+    const double beyond_memory = (double)(SIZE_MAX / 4);
+    return (size_t)fmin(fmax(1, ceil(count * (1 - 1e-10))), beyond_memory);
+}
+
+static struct grid refine_by(enum refiner_kind kind, const struct refinement *task)
+{
+    if (kind == REFINER_DWR) {
+        return refine_dwr(task);
+    }
+    if (kind == REFINER_UNIFORM || task->rows.count == 0) {
+        return refine_uniform(task);
+    }
+    return kind == REFINER_MESO ? refine_meso(task) : refine_pooled(task);
+}
+
+struct grid refine_grid(struct arena *arena, const struct refiner *refiner, const struct grid *grid,
+                        const struct evidence *evidence, double order)
+{
+    struct evidence of_grid = *evidence;
+    of_grid.cells = grid->elements; /* evidence of no samples need not say */
+    const double usual_factor = refiner->kind == REFINER_DWR ? 3 : 2;
+    const double least_factor = 1 + 1 / (double)grid->elements;
+    struct arena *scratch = arena_child(arena);
+    struct refinement task = {
+        .arena = arena,
+        .scratch = scratch,
+        .grid = grid,
+        .evidence = &of_grid,
+        .rows = refine_rows(scratch, &of_grid),
+        .order = order,
+        .fraction = refiner->fraction > 0 ? refiner->fraction : 0.5,
+        .factor = refiner->factor > 0 ? fmax(refiner->factor, least_factor) : usual_factor,
+    };
+    struct grid finer = refine_by(refiner->kind, &task);
+    if (finer.elements <= grid->elements) {
+        /* Doubles cannot split the elements that were chosen, but may split the others. */
+        finer = refine_uniform(&task);
+    }
+    arena_free(scratch);
+    return finer;
+}
