@@ -4,7 +4,7 @@
 
 #include "mlmc/result.h"
 
-/* The per-level table and the summary, without the warnings. */
+/* The notes, the tables, the answers and the verdict; not the warnings, nor the reason. */
 void report_text(const struct result *result, struct text *text);
 void report_json(const struct result *result, struct text *text);
 

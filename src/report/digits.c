@@ -1,0 +1,42 @@
+#include "report/digits.h"
+
+#include <float.h>
+#include <math.h>
+
+static const char unknown[] = "-";
+
+static int decade(double number)
+{
+    return (int)floor(log10(fabs(number)));
+}
+
+const char *digits_to_error(struct arena *arena, double number, double error)
+{
+    if (!isfinite(number)) {
+        return unknown;
+    }
+    if (!isfinite(error) || error == 0) {
+        return text_format(arena, "%.*g", error == 0 ? 10 : 6, number);
+    }
+    const int last = decade(fmax(fabs(error), 10 * DBL_EPSILON * fabs(number))) - 1;
+    if (fabs(number) < 0.5 * pow(10, last)) {
+        number = 0; /* and never -0.00 */
+    }
+    const int first = number == 0 ? last : decade(number);
+    if (last <= 3 && (first >= -4 || last >= -6)) {
+        return text_format(arena, "%.*f", last < 0 ? -last : 0, number);
+    }
+    return number == 0 ? "0" : text_format(arena, "%.*e", first > last ? first - last : 0, number);
+}
+
+const char *digits_of_size(struct arena *arena, double number)
+{
+    return !isfinite(number) ? unknown : number == 0 ? "0" : text_format(arena, "%.2e", number);
+}
+
+const char *digits_of_cost(struct arena *arena, double cost)
+{
+    return !isfinite(cost)             ? unknown
+           : cost < 100 || cost >= 1e9 ? text_format(arena, "%.3g", cost)
+                                       : text_format(arena, "%.0f", cost);
+}

@@ -1,0 +1,227 @@
+/* One loop decodes and cleans the text; each language then spells a character its own way. */
+#include "report/escape.h"
+
+#include <stdbool.h>
+#include <string.h>
+
+enum { REPLACEMENT = 0xFFFD };
+
+struct character {
+    uint32_t code;
+    const char *bytes;
+    size_t length;
+};
+
+typedef void spelling(struct text *out, struct character character);
+
+static struct character replacement(void)
+{
+    return (struct character){REPLACEMENT, "\xEF\xBF\xBD", 3};
+}
+
+static bool is_printable(uint32_t code)
+{
+    const bool control = code < 0x20 || (code >= 0x7F && code < 0xA0);
+    const bool surrogate = code >= 0xD800 && code < 0xE000;
+    return !control && !surrogate && code != 0xFFFE && code != 0xFFFF && code <= 0x10FFFF;
+}
+
+/* Reads one character and moves past it. */
+static struct character decode(const char **cursor)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const char *start = (*cursor)++;
+    const uint32_t lead = (unsigned char)*start;
+    if (lead >= 0xF8 || (lead & 0xC0) == 0x80) {
+        return replacement();
+    }
+    const size_t length = lead < 0x80 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+    uint32_t code = length == 1 ? lead : lead & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++, ++*cursor) {
+        if ((start[i] & 0xC0) != 0x80) {
+            return replacement();
+        }
+        code = code << 6 | ((uint32_t)start[i] & 0x3F);
+    }
+    const bool blank = code == '\n' || code == '\t' || code == '\r';
+    return code >= least[length] && (blank || is_printable(code))
+               ? (struct character){code, start, length}
+               : replacement();
+}
+
+static const char *spell(struct arena *arena, const char *text, spelling *language, bool lines)
+{
+    struct text out = {.arena = arena};
+    while (*text != '\0') {
+        const struct character character = decode(&text);
+        const bool kept = character.code >= ' ' || (lines && character.code == '\n');
+        language(&out, kept ? character : (struct character){' ', " ", 1});
+    }
+    return text_string(&out);
+}
+
+static bool is_among(uint32_t code, const char *set)
+{
+    return code < 0x80 && strchr(set, (int)code) != NULL;
+}
+
+static void spell_plain(struct text *out, struct character character)
+{
+    text_append(out, character.bytes, character.length);
+}
+
+const char *escape_plain(struct arena *arena, const char *text)
+{
+    return spell(arena, text, spell_plain, false);
+}
+
+const char *escape_lines(struct arena *arena, const char *text)
+{
+    return spell(arena, text, spell_plain, true);
+}
+
+static void spell_csv(struct text *out, struct character character)
+{
+    spell_plain(out, character);
+    if (character.code == '"') {
+        spell_plain(out, character);
+    }
+}
+
+const char *escape_csv(struct arena *arena, const char *text)
+{
+    const char *field = spell(arena, text, spell_csv, false);
+    const bool formula = strspn(field + strspn(field, " "), "=+-@") > 0;
+    const char *quote = formula || strpbrk(field, "\",;") != NULL ? "\"" : "";
+    return text_format(arena, "%s%s%s%s", quote, formula ? "'" : "", field, quote);
+}
+
+static void spell_html(struct text *out, struct character character)
+{
+    const char *entity = character.code == '&'   ? "amp"
+                         : character.code == '<' ? "lt"
+                         : character.code == '>' ? "gt"
+                         : character.code == '"' ? "quot"
+                                                 : NULL;
+    if (entity != NULL) {
+        text_add(out, "&%s;", entity);
+    } else {
+        spell_plain(out, character);
+    }
+}
+
+const char *escape_html(struct arena *arena, const char *text)
+{
+    return spell(arena, text, spell_html, false);
+}
+
+/* gnuplot runs backquotes and expands macros before it reads escapes. It reads four digits of an
+ * octal escape that starts with 0, and three of any other. */
+static void spell_gnuplot(struct text *out, struct character character)
+{
+    if (is_among(character.code, "\"\\`@")) {
+        text_add(out, "\\%0*o", character.code < 64 ? 4 : 3, (unsigned)character.code);
+    } else {
+        spell_plain(out, character);
+    }
+}
+
+const char *escape_gnuplot(struct arena *arena, const char *text)
+{
+    return text_format(arena, "\"%s\"", spell(arena, text, spell_gnuplot, false));
+}
+
+static const char *latex_command(uint32_t code)
+{
+    static const struct {
+        uint32_t code;
+        const char *command;
+    } commands[] = {
+        {'\\', "\\textbackslash{}"},
+        {'^', "\\textasciicircum{}"},
+        {'~', "\\textasciitilde{}"},
+        {'<', "\\textless{}"},
+        {'>', "\\textgreater{}"},
+        {'|', "\\textbar{}"},
+        {'\'', "\\textquotesingle{}"},
+        {'`', "\\textasciigrave{}"},
+        {'"', "\\texttt{\\char34}"},
+        {'-', "-{}"},
+        {0x2212, "$-$"},
+        {0x2013, "--{}"},
+        {0x2014, "---{}"},
+        {0x2018, "{`}"},
+        {0x2019, "{'}"},
+        {0x201C, "{``}"},
+        {0x201D, "{''}"},
+        {0x2264, "$\\le$"},
+        {0x2265, "$\\ge$"},
+        {0x221E, "$\\infty$"},
+        {0x2032, "$'$"},
+    };
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (commands[i].code == code) {
+            return commands[i].command;
+        }
+    }
+    return NULL;
+}
+
+/* A Greek letter in mathematics, or NULL for any other character. */
+static const char *latex_greek(uint32_t code)
+{
+    static const char *const small[] = {
+        "\\alpha",  "\\beta", "\\gamma", "\\delta",    "\\varepsilon", "\\zeta", "\\eta",
+        "\\theta",  "\\iota", "\\kappa", "\\lambda",   "\\mu",         "\\nu",   "\\xi",
+        "o",        "\\pi",   "\\rho",   "\\varsigma", "\\sigma",      "\\tau",  "\\upsilon",
+        "\\varphi", "\\chi",  "\\psi",   "\\omega"};
+    static const char *const capital[] = {
+        "A",       "B",        "\\Gamma",   "\\Delta", "E",    "Z",     "H",      "\\Theta", "I",
+        "K",       "\\Lambda", "M",         "N",       "\\Xi", "O",     "\\Pi",   "P",       NULL,
+        "\\Sigma", "T",        "\\Upsilon", "\\Phi",   "X",    "\\Psi", "\\Omega"};
+    return code - 0x3B1 < COUNT_OF(small)     ? small[code - 0x3B1]
+           : code - 0x391 < COUNT_OF(capital) ? capital[code - 0x391]
+                                              : NULL;
+}
+
+/* Whether pdflatex can set the character in its default fonts: most Latin letters, and no others.
+ */
+static bool latex_knows(struct character character)
+{
+    char bytes[5] = {0};
+    memcpy(bytes, character.bytes, character.length);
+    return character.code < 0x180 && strstr("«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ", bytes) == NULL;
+}
+
+static void spell_latex(struct text *out, struct character character)
+{
+    const uint32_t code = character.code;
+    if (is_among(code, "#$%&_{}")) {
+        text_add(out, "\\%c", (char)code);
+    } else if (is_among(code, "[]*")) { /* either could be read as an argument of \\ */
+        text_add(out, "{%c}", (char)code);
+    } else if (latex_command(code) != NULL) {
+        text_add(out, "%s", latex_command(code));
+    } else if (latex_greek(code) != NULL) {
+        text_add(out, "${%s}$", latex_greek(code));
+    } else if (latex_knows(character)) {
+        spell_plain(out, character);
+    } else { /* itself under XeTeX and LuaTeX, and its number under pdfTeX */
+        text_add(out, "\\ifdefined\\Umathcode %.*s\\else{[U+%04X]}\\fi{}", (int)character.length,
+                 character.bytes, (unsigned)code);
+    }
+}
+
+const char *escape_latex(struct arena *arena, const char *text)
+{
+    return spell(arena, text, spell_latex, false);
+}
+
+size_t escape_width(const char *text)
+{
+    size_t width = 0;
+    for (; *text != '\0'; text++) {
+        width += (*text & 0xC0) != 0x80;
+    }
+    return width;
+}

@@ -1,0 +1,157 @@
+/* Words are set flush left and numbers flush right; a column goes by its first row. */
+#include "report/table.h"
+
+#include "report/digits.h"
+#include "report/escape.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void add(struct table *table, struct table_cell cell)
+{
+    table->cells =
+        GROW_ARRAY(table->arena, struct table_cell, table->cells, table->count, &table->capacity);
+    table->cells[table->count++] = cell;
+}
+
+void table_add_heading(struct table *table, const char *heading)
+{
+    table_add_words(table, heading);
+    table->columns++;
+}
+
+void table_add_words(struct table *table, const char *words)
+{
+    add(table, (struct table_cell){.shown = escape_plain(table->arena, words)});
+}
+
+void table_add_number(struct table *table, double number, const char *shown)
+{
+    add(table, (struct table_cell){.shown = shown, .is_number = true, .number = number});
+}
+
+void table_add_count(struct table *table, uint64_t count)
+{
+    table_add_number(table, (double)count, text_format(table->arena, "%" PRIu64, count));
+}
+
+void table_add_size(struct table *table, double number)
+{
+    table_add_number(table, number, digits_of_size(table->arena, number));
+}
+
+static bool is_flush_right(const struct table *table, size_t cell)
+{
+    return table->count > table->columns &&
+           table->cells[table->columns + cell % table->columns].is_number;
+}
+
+static bool starts_row(const struct table *table, size_t cell)
+{
+    return cell % table->columns == 0;
+}
+
+void table_set_text(const struct table *table, struct text *text)
+{
+    size_t *widths = NEW_ARRAY(table->arena, size_t, table->columns);
+    for (size_t i = 0; i < table->count; i++) {
+        const size_t width = escape_width(table->cells[i].shown);
+        size_t *widest = &widths[i % table->columns];
+        *widest = width > *widest ? width : *widest;
+    }
+    for (size_t i = 0; i < table->count; i++) {
+        const char *shown = table->cells[i].shown;
+        const int padding = (int)(widths[i % table->columns] - escape_width(shown));
+        const bool right = is_flush_right(table, i), last = starts_row(table, i + 1);
+        text_add(text, "%*s%s%*s%s", right ? padding : 0, "", shown, right || last ? 0 : padding,
+                 "", last ? "\n" : "  ");
+    }
+}
+
+/* The title is a last column, since CSV has no other place for it. */
+void table_set_csv(const struct table *table, struct text *text)
+{
+    for (size_t i = 0; i < table->count; i++) {
+        const struct table_cell *cell = &table->cells[i];
+        if (!cell->is_number) {
+            text_add(text, "%s", escape_csv(table->arena, cell->shown));
+        } else if (isfinite(cell->number)) {
+            text_add_number(text, cell->number);
+        }
+        if (starts_row(table, i + 1) && table->title != NULL) {
+            text_add(text, ",%s",
+                     i < table->columns ? "title" : escape_csv(table->arena, table->title));
+        }
+        text_add(text, starts_row(table, i + 1) ? "\n" : ",");
+    }
+}
+
+static void set_latex_cell(const struct table *table, const struct table_cell *cell,
+                           struct text *text)
+{
+    const char *exponent = strchr(cell->shown, 'e');
+    if (!cell->is_number) {
+        text_add(text, "%s", escape_latex(table->arena, cell->shown));
+    } else if (!isfinite(cell->number)) {
+        text_add(text, "--");
+    } else if (exponent == NULL) {
+        text_add(text, "$%s$", cell->shown);
+    } else {
+        text_add(text, "$%.*s\\times10^{%ld}$", (int)(exponent - cell->shown), cell->shown,
+                 strtol(exponent + 1, NULL, 10));
+    }
+}
+
+void table_set_latex(const struct table *table, struct text *text)
+{
+    text_add(text, "%% Needs \\usepackage{booktabs}.\n\\begin{table}[htbp]\n\\centering\\small\n");
+    text_add(text, "\\caption{");
+    if (table->title != NULL) {
+        text_add(text, "%s. ", escape_latex(table->arena, table->title));
+    }
+    text_add(text, "%s}\n\\smallskip\n\\begin{tabular}{@{}",
+             escape_latex(table->arena, table->caption));
+    for (size_t i = 0; i < table->columns; i++) {
+        text_add(text, is_flush_right(table, i) ? "r" : "l");
+    }
+    text_add(text, "@{}}\n\\toprule\n");
+    for (size_t i = 0; i < table->count; i++) {
+        set_latex_cell(table, &table->cells[i], text);
+        text_add(text, "%s%s", starts_row(table, i + 1) ? " \\\\\n" : " & ",
+                 i + 1 == table->columns ? "\\midrule\n" : "");
+    }
+    text_add(text, "\\bottomrule\n\\end{tabular}\n\\end{table}\n");
+}
+
+static void set_html_cell(const struct table *table, const struct table_cell *cell,
+                          struct text *text)
+{
+    if (!cell->is_number) {
+        text_add(text, "%s", escape_html(table->arena, cell->shown));
+        return;
+    }
+    const bool negative = cell->shown[0] == '-';
+    const char *digits = cell->shown + negative;
+    const size_t length = strcspn(digits, "e");
+    text_add(text, "%s%.*s", negative ? "−" : "", (int)length, digits);
+    if (digits[length] == 'e') {
+        const long exponent = strtol(digits + length + 1, NULL, 10);
+        text_add(text, "×10<sup>%s%ld</sup>", exponent < 0 ? "−" : "", labs(exponent));
+    }
+}
+
+void table_set_html(const struct table *table, struct text *text)
+{
+    text_add(text, "<div class=\"table\"><table>\n<caption>%s</caption>\n",
+             escape_html(table->arena, table->caption));
+    for (size_t i = 0; i < table->count; i++) {
+        const char *tag = i < table->columns ? "th" : "td";
+        text_add(text, "%s<%s%s>", starts_row(table, i) ? "<tr>" : "", tag,
+                 is_flush_right(table, i) ? " class=\"number\"" : "");
+        set_html_cell(table, &table->cells[i], text);
+        text_add(text, "</%s>%s", tag, starts_row(table, i + 1) ? "</tr>\n" : "");
+    }
+    text_add(text, "</table></div>\n");
+}
