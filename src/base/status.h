@@ -13,7 +13,8 @@ enum status {
     STATUS_SAMPLE, /* a sample could not be solved */
     STATUS_LIMIT,  /* no finer mesh can be made */
     STATUS_MEMORY, /* an arena is exhausted */
-    STATUS_SYSTEM  /* the operating system or a library refused */
+    STATUS_SYSTEM, /* the operating system or a library refused */
+    STATUS_INTERRUPTED
 };
 
 /* A position in the user's input. Lines and columns count from 1; 0 means unknown. */

@@ -13,6 +13,7 @@ struct goal {
     const char *name;
     double rmse;
     bool relative; /* to the size of the mean */
+    bool may_jump; /* its expression has a step, which an adjoint cannot see */
     size_t quantile_count, exceeds_count;
     const double *quantiles, *exceeds;
 };
