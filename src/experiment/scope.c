@@ -1,0 +1,314 @@
+#include "experiment/scope.h"
+
+#include "experiment/dictionary.h"
+#include "expr/parse.h"
+#include "random/law.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How many `let` names may wait at once, each for one that is defined further down. */
+enum { MOST_WAITING = 16 };
+
+struct name {
+    const char *role;
+    struct place place;
+    expr_id id;                    /* EXPR_NONE until it is read */
+    const struct node *definition; /* under `let` */
+    bool is_waiting, is_used;
+};
+
+struct scope {
+    struct dictionary names;
+    const char **words; /* in the order of definition */
+    size_t count, capacity;
+    expr_id *draws;
+    size_t draw_count, draw_capacity;
+    size_t waiting;
+    const char *functions[LAW_COUNT + 1]; /* the laws, then "integral" */
+};
+
+/* The reading of one expression. */
+struct reading {
+    const struct reader *reader;
+    const struct node *node;
+    uint32_t allowed;
+    bool takes_laws;
+    struct integral *integral;
+    struct place elsewhere; /* of a mistake in a definition that this expression called for */
+};
+
+struct scope *scope_new(struct arena *arena)
+{
+    struct scope *scope = NEW(arena, struct scope);
+    scope->names.arena = arena;
+    memcpy(scope->functions, law_names, sizeof law_names);
+    scope->functions[LAW_COUNT] = "integral";
+    return scope;
+}
+
+static enum status define(const struct reader *reader, const char *word, struct name name)
+{
+    struct scope *scope = reader->scope;
+    const struct name *taken = dictionary_get(&scope->names, word);
+    if (!expr_is_name(word)) {
+        return REFUSE(reader->fault, name.place,
+                      "'%s' cannot name %s: a name is a letter and then letters, digits or _, and "
+                      "is none of pi, and, or, not",
+                      word, name.role);
+    }
+    if (taken != NULL) {
+        return REFUSE(reader->fault, name.place.line > 0 ? name.place : taken->place,
+                      "'%s' is both %s and %s; choose another name", word, taken->role, name.role);
+    }
+    dictionary_put(&scope->names, word, COPY_ARRAY(reader->arena, struct name, &name, 1));
+    scope->words =
+        GROW_ARRAY(reader->arena, const char *, scope->words, scope->count, &scope->capacity);
+    scope->words[scope->count++] = word;
+    return STATUS_OK;
+}
+
+enum status scope_add_variable(const struct reader *reader, const char *name, const char *role,
+                               struct place place, uint32_t kinds, expr_id *variable)
+{
+    *variable = expr_variable(reader->graph, kinds);
+    return define(
+        reader, name,
+        (struct name){
+            .role = role, .place = place, .id = *variable, .is_used = kinds != EXPR_FIELD});
+}
+
+static enum status read_definition(const struct reader *reader, struct name *name)
+{
+    const struct node *node = name->definition;
+    if (name->is_waiting) {
+        return REFUSE(reader->fault, node->key_place, "'%s' is defined in terms of itself",
+                      node->key);
+    }
+    if (reader->scope->waiting == MOST_WAITING) {
+        return REFUSE(reader->fault, node->key_place,
+                      "'%s' ends a chain of %d names that are each used before they are defined, "
+                      "which is the limit; move it up",
+                      node->key, MOST_WAITING);
+    }
+    name->is_waiting = true;
+    reader->scope->waiting++;
+    TRY(read_expression(reader, node, DEPENDS_ON_ALL, &name->id));
+    reader->scope->waiting--;
+    return STATUS_OK;
+}
+
+static enum status refuse_dependence(const struct reading *reading, const char *word,
+                                     uint32_t kinds)
+{
+    struct fault *fault = reading->reader->fault;
+    const char *key = reading->node->key;
+    if (kinds == EXPR_RANDOM) {
+        return FAIL(fault, STATUS_INPUT,
+                    "'%s' cannot use '%s', which is random: all samples share their meshes and "
+                    "settings, so give a constant",
+                    key, word);
+    }
+    return FAIL(fault, STATUS_INPUT, "'%s' cannot use '%s', which varies with %s; it may use %s",
+                key, word,
+                kinds & EXPR_STATE  ? "the solution"
+                : kinds & EXPR_TIME ? "time"
+                                    : "position",
+                reading->allowed & EXPR_SPACE    ? "position, time, parameters and fields"
+                : reading->allowed & EXPR_RANDOM ? "parameters and constants"
+                                                 : "constants");
+}
+
+static enum status look_up(void *context, const char *word, expr_id *id, struct fault *fault)
+{
+    struct reading *reading = context;
+    const struct reader *reader = reading->reader;
+    struct name *name = dictionary_get(&reader->scope->names, word);
+    if (name == NULL) {
+        return FAIL(fault, STATUS_INPUT, "unknown name '%s'%s", word,
+                    reader_advise(reader, word, "the names known here are", reader->scope->words,
+                                  reader->scope->count));
+    }
+    if (name->id == EXPR_NONE && name->definition == NULL) {
+        return FAIL(fault, STATUS_INPUT,
+                    "'%s' is not defined yet: a parameter may use only those above it", word);
+    }
+    if (name->id == EXPR_NONE && read_definition(reader, name) != STATUS_OK) {
+        reading->elsewhere = fault->place;
+        return STATUS_INPUT;
+    }
+    const uint32_t forbidden = expr_kinds(reader->graph, name->id) & ~reading->allowed;
+    name->is_used = true;
+    *id = name->id;
+    return forbidden == 0 ? STATUS_OK : refuse_dependence(reading, word, forbidden);
+}
+
+static enum status call_integral(struct integral *integral, const expr_id *arguments, size_t count,
+                                 expr_id *id, struct fault *fault)
+{
+    if (integral == NULL) {
+        return FAIL(fault, STATUS_INPUT,
+                    "integral(...) stands only in the 'when' of a PDE with no 'point'; a quantity "
+                    "that is an integral is written {integral: ...}");
+    }
+    if (count != 1 || (integral->integrand != EXPR_NONE && integral->integrand != arguments[0])) {
+        return FAIL(fault, STATUS_INPUT,
+                    "an event takes the integral of one expression, as in integral(u) = 1");
+    }
+    integral->integrand = arguments[0];
+    *id = integral->variable;
+    return STATUS_OK;
+}
+
+static enum status call(void *context, size_t function, const expr_id *arguments, size_t count,
+                        expr_id *id, struct fault *fault)
+{
+    const struct reading *reading = context;
+    const struct reader *reader = reading->reader;
+    struct scope *scope = reader->scope;
+    if (function == LAW_COUNT) {
+        return call_integral(reading->integral, arguments, count, id, fault);
+    }
+    if (!reading->takes_laws) {
+        return FAIL(fault, STATUS_INPUT, "'%s' cannot draw from the law %s: %s", reading->node->key,
+                    law_names[function],
+                    reading->allowed & EXPR_RANDOM
+                        ? "give the random number a name under 'parameters', and use that"
+                        : "all samples share their meshes and settings, which cannot be random");
+    }
+    if (scope->draw_count == SCOPE_MOST_DRAWS) {
+        return FAIL(fault, STATUS_INPUT,
+                    "the parameters draw more than the limit of %d random numbers",
+                    SCOPE_MOST_DRAWS);
+    }
+    const expr_id draw = expr_variable(reader->graph, EXPR_RANDOM);
+    scope->draws =
+        GROW_ARRAY(reader->arena, expr_id, scope->draws, scope->draw_count, &scope->draw_capacity);
+    scope->draws[scope->draw_count++] = draw;
+    return law_quantile(reader->graph, reader->arena, function, arguments, count, draw, id, fault);
+}
+
+/* Parses an expression, or with two `sides` an equation. */
+static enum status parse(struct reading reading, size_t sides, expr_id *ids)
+{
+    const struct reader *reader = reading.reader;
+    const struct node *node = reading.node;
+    const char *written = "";
+    TRY(read_text(reader, node, &written));
+    char *text = text_format(reader->arena, "%s", written);
+    for (char *end = strchr(text, '\n'); end != NULL; end = strchr(end, '\n')) {
+        *end = ' ';
+    }
+    const struct expr_scope scope = {&reading, look_up, reader->scope->functions, LAW_COUNT + 1,
+                                     call};
+    const struct place start = {node->place.file, 1, 1};
+    const enum status status = (sides == 2 ? expr_parse_equation : expr_parse)(
+        reader->graph, text, start, &scope, ids, reader->fault);
+    if (status != STATUS_OK) {
+        reader->fault->place =
+            reading.elsewhere.line > 0
+                ? reading.elsewhere
+                : document_locate(reader->document, node, reader->fault->place.column - 1);
+        return status;
+    }
+    for (size_t i = 0; i < sides; i++) {
+        double value;
+        if (expr_is_constant(reader->graph, ids[i], &value) && !isfinite(value)) {
+            return REFUSE(reader->fault, node->place,
+                          "'%s' comes out as %s; it must be a finite number", node->key,
+                          isnan(value) ? "undefined" : "infinite");
+        }
+    }
+    return STATUS_OK;
+}
+
+enum status read_expression(const struct reader *reader, const struct node *node, uint32_t allowed,
+                            expr_id *id)
+{
+    return node == NULL
+               ? STATUS_OK
+               : parse((struct reading){.reader = reader, .node = node, .allowed = allowed}, 1, id);
+}
+
+enum status read_equation(const struct reader *reader, const struct node *node,
+                          struct integral *integral, expr_id sides[2])
+{
+    return parse(
+        (struct reading){
+            .reader = reader, .node = node, .allowed = DEPENDS_ON_ALL, .integral = integral},
+        2, sides);
+}
+
+enum status read_parameters(const struct reader *reader, const struct node *map,
+                            struct parameters *parameters)
+{
+    TRY(read_map(reader, map, "as in {k: normal(50, 2)}"));
+    const size_t count = map != NULL ? map->count : 0;
+    struct parameter *items = NEW_ARRAY(reader->arena, struct parameter, count);
+    for (size_t i = 0; i < count; i++) {
+        const struct node *entry = &map->children[i];
+        TRY(define(
+            reader, entry->key,
+            (struct name){.role = "a parameter", .place = entry->key_place, .id = EXPR_NONE}));
+    }
+    for (size_t i = 0; i < count; i++) {
+        const struct node *entry = &map->children[i];
+        struct name *name = dictionary_get(&reader->scope->names, entry->key);
+        items[i] = (struct parameter){entry->key, entry->text, EXPR_NONE};
+        TRY(parse(
+            (struct reading){
+                .reader = reader, .node = entry, .allowed = EXPR_RANDOM, .takes_laws = true},
+            1, &items[i].value));
+        name->id = items[i].value;
+    }
+    *parameters = (struct parameters){
+        reader->graph, {reader->scope->draw_count, reader->scope->draws}, count, items};
+    return STATUS_OK;
+}
+
+enum status read_let(const struct reader *reader, const struct node *map)
+{
+    TRY(read_map(reader, map, "as in {force: 50*cos(10*t)}"));
+    for (size_t i = 0; map != NULL && i < map->count; i++) {
+        const struct node *entry = &map->children[i];
+        TRY(define(reader, entry->key,
+                   (struct name){.role = "a name under 'let'",
+                                 .place = entry->key_place,
+                                 .id = EXPR_NONE,
+                                 .definition = entry}));
+    }
+    return STATUS_OK;
+}
+
+enum status scope_read_definitions(const struct reader *reader)
+{
+    for (size_t i = 0; i < reader->scope->count; i++) {
+        struct name *name = dictionary_get(&reader->scope->names, reader->scope->words[i]);
+        if (name->id == EXPR_NONE) {
+            TRY(read_definition(reader, name));
+        }
+    }
+    return STATUS_OK;
+}
+
+enum status scope_check_use(const struct reader *reader)
+{
+    enum { MOST_WARNINGS = 10 };
+    const struct scope *scope = reader->scope;
+    for (size_t i = 0, warned = 0; i < scope->count; i++) {
+        const char *word = scope->words[i];
+        const struct name *name = dictionary_get(&scope->names, word);
+        if (name->is_used) {
+            continue;
+        }
+        if (name->place.file != reader->document->root.place.file) {
+            return REFUSE(reader->fault, name->place, "this adds '%s' as %s, but nothing uses it%s",
+                          word, name->role,
+                          reader_advise(reader, word, "the file has", scope->words, i));
+        }
+        if (name->definition == NULL && warned++ < MOST_WARNINGS) {
+            notes_add(reader->warnings, "'%s' is %s that nothing uses.", word, name->role);
+        }
+    }
+    return STATUS_OK;
+}
