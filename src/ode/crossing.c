@@ -1,0 +1,252 @@
+/* A cubic has no more roots in (0, 1) than its Bernstein coefficients have changes of sign, and the
+ * two numbers differ by an even one. That settles nearly every step, in a loop that vectorises. A
+ * lane that it leaves open is walked from one turning point of its cubic to the next.
+ */
+#include "ode/crossing.h"
+
+#include <math.h>
+
+/* A turning point is near a touch if it is within this share of the step's range from zero. */
+static const double NEAR = 1.0 / 16;
+
+/* A first value below this share of the step's range is a zero at the start. */
+static const double ROUNDING = 1e-9;
+
+struct cubic {
+    double b0, b1, b2, b3;
+};
+
+static inline struct cubic cubic_in(const double *rows, size_t lane)
+{
+    return (struct cubic){rows[lane], rows[LANES + lane], rows[2 * LANES + lane],
+                          rows[3 * LANES + lane]};
+}
+
+static inline double cubic_value(struct cubic c, double x)
+{
+    const double y = 1 - x;
+    return y * y * (y * c.b0 + 3 * x * c.b1) + x * x * (3 * y * c.b2 + x * c.b3);
+}
+
+static inline double cubic_slope(struct cubic c, double x)
+{
+    const double y = 1 - x;
+    return 3 * (y * y * (c.b1 - c.b0) + 2 * x * y * (c.b2 - c.b1) + x * x * (c.b3 - c.b2));
+}
+
+static inline double least(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double cubic_range(struct cubic c)
+{
+    return fabs(c.b1 - c.b0) + fabs(c.b2 - c.b1) + fabs(c.b3 - c.b2);
+}
+
+void crossing_begin(struct crossing_search *search, const struct crossing *crossing, size_t lanes)
+{
+    search->direction = crossing->direction;
+    search->lanes = lanes;
+    search->begun = false;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        search->step[lane] = -1;
+        search->doubt[lane] = 0;
+        search->low[lane] = 0;
+        search->high[lane] = 1;
+        search->remaining[lane] = (double)crossing->occurrence;
+    }
+}
+
+/* The side from which a crossing does not count. */
+static double ignored_side(enum direction direction)
+{
+    return direction == DIRECTION_ANY ? 0 : (direction == DIRECTION_UP ? 1 : -1);
+}
+
+/* Stores the roots of the slope in ascending order; either may be NaN or infinite. */
+static void find_turns(struct cubic c, double turns[2])
+{
+    const double first = c.b1 - c.b0;
+    const double half_linear = c.b2 - c.b1 - first;
+    const double square = c.b3 - c.b2 - first - 2 * half_linear;
+    const double root = sqrt(half_linear * half_linear - square * first);
+    const double sum = -(half_linear + copysign(root, half_linear));
+    turns[0] = fmin(sum / square, first / sum);
+    turns[1] = fmax(sum / square, first / sum);
+}
+
+/* Moves along a stretch on which the cubic is monotonic, and ends at `value`. */
+static void pass(struct crossing_search *search, size_t lane, double low, double high, double value)
+{
+    const double side = search->side[lane];
+    if (search->remaining[lane] == 0 || !(fabs(value) > 0)) {
+        return;
+    }
+    search->side[lane] = copysign(1, value);
+    if (side * value < 0 && side != ignored_side(search->direction) &&
+        --search->remaining[lane] == 0) {
+        search->low[lane] = low;
+        search->high[lane] = high;
+    }
+}
+
+/* Until the function has left zero, a small excursion is the scheme's error and sets no side. */
+static void walk(struct crossing_search *search, size_t lane, struct cubic c)
+{
+    const double near = NEAR * cubic_range(c);
+    double turns[2];
+    double from = 0;
+    find_turns(c, turns);
+    if (search->side[lane] != 0) {
+        pass(search, lane, 0, 0, c.b0);
+    }
+    const bool left_zero = search->side[lane] != 0;
+    for (size_t k = 0; k < 2; k++) {
+        const double value = cubic_value(c, turns[k]);
+        const bool close = fabs(value) <= near;
+        if (close && left_zero && search->remaining[lane] > 0 &&
+            turns[k] > (search->begun ? -NEAR : NEAR) && turns[k] < 1 + NEAR) {
+            search->doubt[lane] = 1;
+        }
+        if (turns[k] > from && turns[k] < 1 && (left_zero || !close)) {
+            pass(search, lane, from, turns[k], value);
+            from = turns[k];
+        }
+    }
+    pass(search, lane, from, 1, c.b3);
+}
+
+VECTORISED static void take_sides(struct crossing_search *restrict search,
+                                  const double *restrict cubic)
+{
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        const struct cubic c = cubic_in(cubic, lane);
+        search->side[lane] = fabs(c.b0) > ROUNDING * cubic_range(c) ? copysign(1, c.b0) : 0;
+    }
+}
+
+/* Whether any lane that is still searching has a coefficient near zero, or beyond it. */
+VECTORISED static bool approaches(const struct crossing_search *restrict search,
+                                  const double *restrict cubic)
+{
+    int64_t any = 0;
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        const struct cubic c = cubic_in(cubic, lane);
+        const double side = search->side[lane];
+        const double nearest =
+            least(least(side * c.b0, side * c.b1), least(side * c.b2, side * c.b3));
+        any |= (nearest <= NEAR * cubic_range(c)) & (search->remaining[lane] > 0);
+    }
+    return any != 0;
+}
+
+enum { SOME_OPEN = 1, SOME_SEARCHING = 2 };
+
+/* Counts the plain crossings, and marks the lanes that it leaves open. */
+VECTORISED static int64_t settle(struct crossing_search *restrict search, double step,
+                                 const double *restrict cubic, int64_t *restrict open)
+{
+    const double ignored = ignored_side(search->direction);
+    int64_t summary = 0;
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        const struct cubic c = cubic_in(cubic, lane);
+        const double side = search->side[lane];
+        const double remaining = search->remaining[lane];
+        const double near = NEAR * cubic_range(c);
+        const struct cubic s = {side * c.b0, side * c.b1, side * c.b2, side * c.b3};
+        const double rise = copysign(1, c.b3 - c.b0);
+        const int64_t steep =
+            least(least(rise * (c.b1 - c.b0), rise * (c.b2 - c.b1)), rise * (c.b3 - c.b2)) > near;
+        const int64_t clear =
+            least(least(fabs(c.b0), fabs(c.b1)), least(fabs(c.b2), fabs(c.b3))) > near;
+        const int64_t wavers = ((s.b1 < 0) & (s.b2 > 0)) | ((least(s.b1, s.b2) < 0) & (s.b3 > 0));
+        const int64_t plain = (s.b0 > 0) & (steep | (clear & (wavers ^ 1)));
+        const int64_t searching = remaining > 0;
+        const int64_t crosses = searching & plain & (s.b3 < 0);
+        const int64_t counts = crosses & (side != ignored);
+        const int64_t found = counts & (remaining == 1);
+        open[lane] = searching & (plain ^ 1);
+        search->side[lane] = crosses ? -side : side;
+        search->remaining[lane] = remaining - (counts ? 1 : 0);
+        search->step[lane] = found ? step : search->step[lane];
+        search->cubic[lane] = searching ? c.b0 : search->cubic[lane];
+        search->cubic[LANES + lane] = searching ? c.b1 : search->cubic[LANES + lane];
+        search->cubic[2 * LANES + lane] = searching ? c.b2 : search->cubic[2 * LANES + lane];
+        search->cubic[3 * LANES + lane] = searching ? c.b3 : search->cubic[3 * LANES + lane];
+        summary |= open[lane] * SOME_OPEN | (searching & (found ^ 1)) * SOME_SEARCHING;
+    }
+    return summary;
+}
+
+static bool walk_open_lanes(struct crossing_search *search, double step, const double *cubic,
+                            const int64_t *open)
+{
+    bool complete = true;
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        if (open[lane]) {
+            walk(search, lane, cubic_in(cubic, lane));
+            search->step[lane] = search->remaining[lane] == 0 ? step : -1;
+        }
+        complete = complete && search->remaining[lane] == 0;
+    }
+    return complete;
+}
+
+bool crossing_advance(struct crossing_search *search, size_t step, const double *cubic)
+{
+    bool complete = false;
+    if (!search->begun) {
+        take_sides(search, cubic);
+    }
+    if (approaches(search, cubic)) {
+        int64_t open[LANES];
+        const int64_t summary = settle(search, (double)step, cubic, open);
+        complete = summary & SOME_OPEN ? walk_open_lanes(search, (double)step, cubic, open)
+                                       : !(summary & SOME_SEARCHING);
+    }
+    search->begun = true;
+    return complete;
+}
+
+/* One step of Newton's method, or of bisection where that would leave the bracket. A lane that has
+ * converged stays where it is, so no lane depends on how long the others take. */
+VECTORISED static bool narrow(struct crossing_search *restrict search)
+{
+    int64_t moving = 0;
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        const struct cubic c = cubic_in(search->cubic, lane);
+        const double x = search->fraction[lane];
+        const double value = cubic_value(c, x);
+        const int64_t beyond = value * search->side[lane] > 0;
+        const double low = beyond ? search->low[lane] : x;
+        const double high = beyond ? x : search->high[lane];
+        const double newton = x - value / cubic_slope(c, x);
+        const double next = (newton >= low) & (newton <= high) ? newton : (low + high) / 2;
+        const int64_t moves = (fabs(next - x) > 1e-14) & (value != 0) & (search->step[lane] >= 0);
+        search->low[lane] = low;
+        search->high[lane] = high;
+        search->fraction[lane] = moves ? next : x;
+        moving |= moves;
+    }
+    return moving != 0;
+}
+
+VECTORISED static void start_at_chord(struct crossing_search *restrict search)
+{
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        const struct cubic c = cubic_in(search->cubic, lane);
+        const double low = search->low[lane];
+        const double high = search->high[lane];
+        const double chord = c.b0 / (c.b0 - c.b3);
+        search->fraction[lane] = (chord >= low) & (chord <= high) ? chord : (low + high) / 2;
+    }
+}
+
+void crossing_locate(struct crossing_search *search)
+{
+    const int most_iterations = 80; /* a triple root gains a factor of only 2/3 in each */
+    start_at_chord(search);
+    for (int iteration = 0; iteration < most_iterations && narrow(search); iteration++) {
+    }
+}
