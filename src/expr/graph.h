@@ -4,6 +4,9 @@
  * folds constants and drops neutral terms (x + 0, 1 x, 0 x), which is how structural zeros
  * vanish from Jacobians. Truth values are 0 and 1. A NaN is never hidden: it passes through
  * comparisons, min and max, and through a selection from its condition or its chosen branch.
+ * `and` and `or` are selections too: they look at their second operand only if it matters.
+ *
+ * One thread at a time may use a graph, even to evaluate it.
  */
 #ifndef AMLMC_EXPR_GRAPH_H
 #define AMLMC_EXPR_GRAPH_H
@@ -86,6 +89,9 @@ struct expr_node {
 
 struct expr_graph;
 
+/* An operation of one to three operands, other than a call, on numbers. */
+double expr_apply(enum expr_op op, const double operands[3]);
+
 struct expr_graph *expr_graph_new(struct arena *arena);
 size_t expr_graph_size(const struct expr_graph *graph);
 struct expr_node expr_node(const struct expr_graph *graph, expr_id id);
@@ -97,6 +103,9 @@ expr_id expr_binary(struct expr_graph *graph, enum expr_op op, expr_id a, expr_i
 expr_id expr_select(struct expr_graph *graph, expr_id condition, expr_id yes, expr_id no);
 expr_id expr_call(struct expr_graph *graph, const struct expr_function *function,
                   const expr_id *operands);
+
+/* The operation of `model`, which is no constant or variable, on other operands. */
+expr_id expr_remake(struct expr_graph *graph, struct expr_node model, const expr_id operands[3]);
 
 expr_id expr_add(struct expr_graph *graph, expr_id a, expr_id b);
 expr_id expr_subtract(struct expr_graph *graph, expr_id a, expr_id b);

@@ -26,6 +26,12 @@ struct expr_list expr_reachable(struct expr_graph *graph, struct expr_list roots
 struct expr_list expr_frontier(struct expr_graph *graph, struct expr_list roots, uint32_t kinds,
                                struct arena *arena);
 
+/* Copies the roots into another graph, where each node from[k] that is no constant becomes to[k].
+ * Small integer and half-integer powers, which are kept whole until now so that their derivatives
+ * are finite at zero, become products and square roots. A variable that is not listed is NaN. */
+void expr_export(struct expr_graph *graph, struct expr_list roots, struct expr_list from,
+                 struct expr_graph *target, const expr_id *to, expr_id *results);
+
 /* One value, slowly: for set-up and messages. A variable that is not listed is NaN. */
 double expr_evaluate(struct expr_graph *graph, expr_id root, struct expr_list variables,
                      const double *values);
