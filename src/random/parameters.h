@@ -22,4 +22,11 @@ struct parameters {
 void parameters_describe(const struct parameters *parameters, const double *point,
                          struct text *text);
 
+struct moments {
+    double mean, sd;
+};
+
+/* Those of each parameter, to about five digits; NaN for one that is often not a number. */
+const struct moments *parameters_moments(const struct parameters *parameters, struct arena *arena);
+
 #endif
