@@ -19,7 +19,8 @@ struct mesh_part {
 };
 
 /* A facet is an edge in two dimensions and a vertex in one. A cell's facet k lies opposite its
- * corner k. Triangles run anticlockwise and segments from left to right. */
+ * corner k. Triangles run anticlockwise and segments from left to right. Facets are in
+ * the order of their corners, and bisection cuts a triangle's facet 0. */
 struct mesh {
     size_t dimension;
     size_t vertex_count, cell_count, facet_count;
@@ -39,7 +40,8 @@ struct mesh mesh_box(struct arena *arena, size_t dimension, const double *low, c
                      const size_t *cells);
 
 /* Bisects each marked cell at least once, and others as conformity needs; angles stay bounded.
- * The parts keep their order. Unless `parents` is NULL it receives each new cell's old one. */
+ * The vertices keep their numbers, and the parts their order. Unless `parents` is NULL it receives
+ * each new cell's old one. */
 struct mesh mesh_bisect(struct arena *arena, const struct mesh *mesh, const bool *marked,
                         const uint32_t **parents);
 
@@ -50,8 +52,15 @@ uint32_t mesh_locate(const struct mesh *mesh, const double *point, double *baryc
 double mesh_cell_size(const struct mesh *mesh, size_t cell); /* length or area */
 bool mesh_is_valid(const struct mesh *mesh);
 
-/* Reads Gmsh's MSH 2.2 or 4.1, as text or binary. */
+/* The facet with these corners, in either order, or MESH_NONE. In one dimension a equals b. */
+uint32_t mesh_find_facet(const struct mesh *mesh, uint32_t a, uint32_t b);
+
+/* Reads Gmsh's MSH 2.2 or 4.1, as text or binary. A fault's message names the file and line. */
 enum status mesh_read_gmsh(struct arena *arena, const char *path, struct mesh *mesh,
                            struct notes *warnings, struct fault *fault);
+
+/* The same, from memory; `name` stands for the file in messages. */
+enum status mesh_parse_gmsh(struct arena *arena, const char *name, const char *bytes, size_t length,
+                            struct mesh *mesh, struct notes *warnings, struct fault *fault);
 
 #endif
