@@ -71,13 +71,14 @@ static enum status read_model(const struct reader *reader, struct experiment *ex
         experiment->pde = model;
         *fingerprint = hash_mesh(*fingerprint, &model->mesh);
     }
-    return read_goals(reader, node_get(root, "quantities"), &experiment->settings);
+    return read_goals(reader, node_get(root, "quantities"), experiment);
 }
 
 /* Beside a solver of the caller's own, the file only names the quantities and sets their goals. */
 static enum status read_for_solver(const struct reader *reader, const struct problem *solver,
-                                   struct settings *settings)
+                                   struct experiment *experiment)
 {
+    struct settings *settings = &experiment->settings;
     const struct node *root = &reader->document->root, *quantities = node_get(root, "quantities");
     TRY(read_none_of(reader, root, WORDS("parameters", "fields", "ode", "pde", "refiner"),
                      "does not apply when the program brings its own solver"));
@@ -102,7 +103,7 @@ static enum status read_for_solver(const struct reader *reader, const struct pro
     }
     const size_t shape[] = {solver->dimensions, solver->quantities, solver->estimates_errors};
     settings->fingerprint = hash_bytes(settings->fingerprint, shape, sizeof shape);
-    return read_goals(reader, quantities, settings);
+    return read_goals(reader, quantities, experiment);
 }
 
 enum status experiment_read(struct arena *arena, const struct experiment_source *source,
@@ -120,7 +121,7 @@ enum status experiment_read(struct arena *arena, const struct experiment_source 
     TRY(read_parameters(&reader, node_get(&document->root, "parameters"), &experiment->parameters));
     TRY(read_settings(&reader, &experiment->settings));
     experiment->settings.fingerprint = document_fingerprint(document);
-    TRY(source->solver != NULL ? read_for_solver(&reader, source->solver, &experiment->settings)
+    TRY(source->solver != NULL ? read_for_solver(&reader, source->solver, experiment)
                                : read_model(&reader, experiment));
     return scope_check_use(&reader);
 }

@@ -12,6 +12,8 @@
 #include "mlmc/mlmc.h"
 #include "pde/model.h"
 
+enum { EXPERIMENT_MOST_QUANTITIES = 256 };
+
 /* For experiment_source.overrides: OVERRIDES("ode.elements=54", "refiner=dwr"). */
 #define OVERRIDES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
@@ -50,7 +52,8 @@ enum status experiment_load(struct arena *arena, const struct experiment_source 
 void experiment_explain(const struct experiment *experiment, const struct fault *fault,
                         struct text *text);
 
-/* Appends the model as it was understood, with each parameter's mean and standard deviation. */
-void experiment_describe(const struct experiment *experiment, struct text *text);
+/* Appends a loaded experiment as it was understood. `moments` are those of its parameters. */
+void experiment_describe(const struct experiment *experiment, const struct moments *moments,
+                         struct text *text);
 
 #endif

@@ -2,11 +2,8 @@
 #ifndef AMLMC_EXPERIMENT_SECTIONS_H
 #define AMLMC_EXPERIMENT_SECTIONS_H
 
+#include "experiment/experiment.h"
 #include "experiment/scope.h"
-#include "mlmc/mlmc.h"
-#include "pde/model.h"
-
-enum { MOST_QUANTITIES = 256 };
 
 /* The keys that any quantity may have, and those of an event. */
 #define GOAL_KEYS "tolerance", "quantiles", "exceeds"
@@ -27,7 +24,7 @@ enum status read_quantities(const struct reader *reader, const struct node **qua
 /* The title and the estimator's keys, and then the goals of the quantities in the map. */
 enum status read_settings(const struct reader *reader, struct settings *settings);
 enum status read_goals(const struct reader *reader, const struct node *quantities,
-                       struct settings *settings);
+                       struct experiment *experiment);
 
 /* The model's parameters and `as_paper` are already set. */
 enum status read_ode(const struct reader *reader, const struct node *section,

@@ -73,9 +73,9 @@ enum status read_quantities(const struct reader *reader, const struct node **qua
                       quantities));
     const struct node *map = *quantities;
     TRY(read_map(reader, map, "as in {position: {value: x}}"));
-    if (map->count > MOST_QUANTITIES) {
-        return REFUSE(reader->fault, map->children[MOST_QUANTITIES].key_place,
-                      "there are more than the limit of %d quantities", MOST_QUANTITIES);
+    if (map->count > EXPERIMENT_MOST_QUANTITIES) {
+        return REFUSE(reader->fault, map->children[EXPERIMENT_MOST_QUANTITIES].key_place,
+                      "there are more than the limit of %d quantities", EXPERIMENT_MOST_QUANTITIES);
     }
     for (size_t i = 0; i < map->count; i++) {
         if (strpbrk(map->children[i].key, "\n\t") != NULL) {
@@ -86,8 +86,29 @@ enum status read_quantities(const struct reader *reader, const struct node **qua
     return STATUS_OK;
 }
 
+/* True if the quantity's own expression has a step that the solution can cross. */
+static bool may_jump(const struct reader *reader, const struct experiment *experiment, size_t index)
+{
+    if (experiment->ode == NULL && experiment->pde == NULL) {
+        return false;
+    }
+    const expr_id root = experiment->ode != NULL ? experiment->ode->quantities[index].expression
+                                                 : experiment->pde->quantities[index].expression;
+    const struct expr_list nodes =
+        expr_reachable(reader->graph, (struct expr_list){1, &root}, reader->arena);
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(reader->graph, nodes.ids[i]);
+        const bool is_step = node.op == EXPR_LESS || node.op == EXPR_LESS_EQUAL ||
+                             node.op == EXPR_EQUAL || node.op == EXPR_FLOOR;
+        if (is_step && (node.kinds & EXPR_STATE) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 enum status read_goals(const struct reader *reader, const struct node *quantities,
-                       struct settings *settings)
+                       struct experiment *experiment)
 {
     const struct node *root = &reader->document->root, *tolerance = node_get(root, "tolerance");
     struct goal common = {0}, *goals = NEW_ARRAY(reader->arena, struct goal, quantities->count);
@@ -100,6 +121,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         struct goal *goal = &goals[i];
         *goal = common;
         goal->name = quantity->key;
+        goal->may_jump = may_jump(reader, experiment, i);
         TRY(own != NULL ? read_tolerance(reader, own, goal)
                         : read_required(reader, root, "tolerance", "{rmse: 1e-3}", &tolerance));
         TRY(read_statistics(reader, node_get(quantity, "quantiles"), true, &goal->quantile_count,
@@ -107,7 +129,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         TRY(read_statistics(reader, node_get(quantity, "exceeds"), false, &goal->exceeds_count,
                             &goal->exceeds));
     }
-    settings->goals = goals;
+    experiment->settings.goals = goals;
     return STATUS_OK;
 }
 
