@@ -17,7 +17,7 @@ check_LTLIBRARIES =
 EXTRA_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 BUILT_SOURCES =
-EXTRA_DIST =
+EXTRA_DIST = bootstrap m4/packages.txt .ci/run .clang-format .clang-tidy
 CLEANFILES =
 PHONY_TARGETS =
 
@@ -39,5 +39,9 @@ include src/cli/local.am
 include tests/local.am
 include plots/local.am
 include doc/local.am
+
+PHONY_TARGETS += example
+example: amlmc$(EXEEXT)
+	./amlmc$(EXEEXT) run '$(srcdir)/yaml/oscillator.yaml'
 
 .PHONY: $(PHONY_TARGETS)
