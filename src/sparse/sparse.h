@@ -1,7 +1,7 @@
 /* Many linear systems with one pattern: order and analyse once, then factor batch after batch.
  *
- * Small systems are factored together, a sample to a vector lane; large ones go one at a time to
- * LAPACK or SuiteSparse. Arrays are interleaved by the plan's width: values[entry * width + lane].
+ * Systems are factored together, a sample to a vector lane; the largest go one at a time to
+ * SuiteSparse. Arrays are interleaved by the plan's width: values[entry * width + lane].
  * The pattern alone decides the method, so results do not depend on threads or memory.
  */
 #ifndef AMLMC_SPARSE_SPARSE_H
@@ -34,10 +34,10 @@ double sparse_solve_work(const struct sparse_plan *plan);
 struct sparse_factor *sparse_factor_new(struct arena *arena, const struct sparse_plan *plan);
 
 /* Returns a bit for each lane that is singular or not finite. A lane that needs pivoting is
- * redone apart, unseen by the caller. */
+ * redone apart, unseen by the caller; that may take more of the factor's arena. */
 uint32_t sparse_factorise(struct sparse_factor *factor, const double *values);
 
-/* Overwrites right[row * width + lane] with the solution. */
+/* Overwrites right[row * width + lane] with the solution, which is NaN in a singular lane. */
 void sparse_solve(struct sparse_factor *factor, bool transposed, double *right);
 
 #endif

@@ -1,0 +1,312 @@
+/* Left-looking elimination by panels, written once for any length of vector.
+ *
+ * A number here is a vector with a sample in each lane, so no step is too small or too irregular
+ * to fill the vector units. The file that includes this one defines ELIMINATOR, its name;
+ * VECTOR_LANES; and TARGET, the attribute that selects its instruction set.
+ */
+#include "sparse/panels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define INLINE TARGET __attribute__((always_inline)) static inline
+
+#if VECTOR_LANES == 1
+typedef double vector;
+typedef int64_t truth;
+#define MAGNITUDE(x) fabs(x)
+#else
+typedef double vector __attribute__((vector_size(VECTOR_LANES * sizeof(double)), may_alias));
+typedef int64_t truth __attribute__((vector_size(sizeof(vector))));
+#define MAGNITUDE(x) ((vector)((truth)(x)&INT64_MAX))
+#endif
+
+/* The sums of a tile stay in registers, of which AVX-512 has twice as many as the others. */
+enum { TILE_COLUMNS = 4, TILE_ROWS = VECTOR_LANES == 8 ? 4 : 2 };
+
+/* Rounding errors are in proportion to |L| |D^-1| |U^T|. A row of it may outgrow that of |A| by
+ * this much, which leaves a backward error near 1e-10. */
+static const double most_growth = 1e6;
+
+/* A pivot below this share of the mean may be a zero with rounding errors. */
+static const double doubtful_pivot = 1e-6;
+
+struct factors {
+    vector *inverses; /* of the pivots */
+    vector *work;
+    vector *sides[2]; /* L and U */
+};
+
+INLINE struct factors factors_in(const struct panels *panels, vector *memory)
+{
+    vector *lower = memory + 2 * panels->pattern.size;
+    return (struct factors){memory,
+                            memory + panels->pattern.size,
+                            {lower, panels->symmetric ? lower : lower + panels->stored}};
+}
+
+INLINE vector load(const double *rows, int32_t row, size_t width)
+{
+    vector value;
+    memcpy(&value, rows + (size_t)row * width, sizeof value);
+    return value;
+}
+
+INLINE uint32_t false_lanes(truth condition)
+{
+    int64_t lanes[VECTOR_LANES];
+    memcpy(lanes, &condition, sizeof lanes);
+    uint32_t bits = 0;
+    for (size_t lane = 0; lane < VECTOR_LANES; lane++) {
+        bits |= (uint32_t)(lanes[lane] == 0) << lane;
+    }
+    return bits;
+}
+
+/* target[places[i]][places[j]] -= sum over p < depth of own[i][p] inverses[p] other[j][p] */
+struct product {
+    const vector *own, *other, *inverses;
+    size_t stride, depth, rows;
+    const int32_t *places;
+    vector *target;
+    size_t target_stride;
+};
+
+INLINE void subtract_tile(const struct product *product, const vector *scaled,
+                          const size_t *offsets, size_t row, size_t rows, size_t columns)
+{
+    const vector *own = product->own + row * product->stride;
+    vector sums[TILE_ROWS][TILE_COLUMNS];
+#pragma GCC unroll 16
+    for (size_t k = 0; k < rows * columns; k++) {
+        sums[k / columns][k % columns] = own[k / columns * product->stride] * scaled[k % columns];
+    }
+    for (size_t p = 1; p < product->depth; p++) {
+#pragma GCC unroll 16
+        for (size_t k = 0; k < rows * columns; k++) {
+            sums[k / columns][k % columns] +=
+                own[k / columns * product->stride + p] * scaled[p * columns + k % columns];
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < rows; i++) {
+        vector *target =
+            product->target + (size_t)product->places[row + i] * product->target_stride;
+#pragma GCC unroll 4
+        for (size_t j = 0; j < columns; j++) {
+            target[offsets[j]] -= sums[i][j];
+        }
+    }
+}
+
+/* The few results that fall above the diagonal land in the unused corner of the panel. */
+INLINE void subtract_columns(const struct product *product, size_t first, size_t columns)
+{
+    vector scaled[PANEL_MOST_COLUMNS * TILE_COLUMNS];
+    size_t offsets[TILE_COLUMNS];
+#pragma GCC unroll 4
+    for (size_t j = 0; j < columns; j++) {
+        offsets[j] = (size_t)product->places[first + j];
+    }
+    size_t p = 0;
+    do {
+#pragma GCC unroll 4
+        for (size_t j = 0; j < columns; j++) {
+            scaled[p * columns + j] =
+                product->other[(first + j) * product->stride + p] * product->inverses[p];
+        }
+    } while (++p < product->depth);
+    size_t row = first;
+    for (; row + TILE_ROWS <= product->rows; row += TILE_ROWS) {
+        subtract_tile(product, scaled, offsets, row, TILE_ROWS, columns);
+    }
+    for (; row < product->rows; row++) {
+        subtract_tile(product, scaled, offsets, row, 1, columns);
+    }
+}
+
+/* Applies an update whose rows are `stride` apart to both sides of the panel. */
+TARGET static void subtract(const struct factors *factors, const struct panel *panel,
+                            const struct panel_update *update, size_t stride)
+{
+    const size_t sides = factors->sides[0] == factors->sides[1] ? 1 : 2;
+    const size_t columns = (size_t)update->columns;
+    for (size_t side = 0; side < sides; side++) {
+        const struct product product = {.own = factors->sides[side] + update->start,
+                                        .other = factors->sides[1 - side] + update->start,
+                                        .inverses = factors->inverses + update->first_pivot,
+                                        .stride = stride,
+                                        .depth = (size_t)update->depth,
+                                        .rows = (size_t)update->rows,
+                                        .places = update->places,
+                                        .target = factors->sides[side] + panel->start,
+                                        .target_stride = panel->columns};
+        size_t first = 0;
+        for (; first + TILE_COLUMNS <= columns; first += TILE_COLUMNS) {
+            subtract_columns(&product, first, TILE_COLUMNS);
+        }
+        if (columns - first == 3) {
+            subtract_columns(&product, first, 3);
+        } else if (columns - first == 2) {
+            subtract_columns(&product, first, 2);
+        } else if (columns - first == 1) {
+            subtract_columns(&product, first, 1);
+        }
+    }
+}
+
+/* Updates the panel's columns from `first` up to `end` by its own from `from` up to `first`. */
+INLINE void subtract_own(const struct panels *panels, const struct factors *factors,
+                         const struct panel *panel, size_t from, size_t first, size_t end)
+{
+    if (from < first) {
+        const struct panel_update update = {.start = panel->start + first * panel->columns + from,
+                                            .places = panels->counting + first,
+                                            .first_pivot = (int32_t)(panel->first_pivot + from),
+                                            .depth = (int32_t)(first - from),
+                                            .rows = (int32_t)(panel->rows - first),
+                                            .columns = (int32_t)(end - first)};
+        subtract(factors, panel, &update, panel->columns);
+    }
+}
+
+INLINE void eliminate_panel(const struct panels *panels, const struct factors *factors,
+                            const struct panel *panel, const double *values, size_t width)
+{
+    for (size_t side = 0; side < (panels->symmetric ? 1 : 2); side++) {
+        vector *block = factors->sides[side] + panel->start;
+        memset(block, 0, panel->rows * panel->columns * sizeof *block);
+        for (size_t i = 0; i < panel->entry_count; i++) {
+            block[panel->entries[i].place] = load(values, panel->entries[i].sources[side], width);
+        }
+    }
+    for (size_t i = 0; i < panel->update_count; i++) {
+        subtract(factors, panel, &panel->updates[i], (size_t)panel->updates[i].depth);
+    }
+    for (size_t first = 0; first < panel->columns; first += TILE_COLUMNS) {
+        const size_t end =
+            first + TILE_COLUMNS < panel->columns ? first + TILE_COLUMNS : panel->columns;
+        subtract_own(panels, factors, panel, 0, first, end);
+        for (size_t column = first; column < end; column++) {
+            subtract_own(panels, factors, panel, first, column, column + 1);
+            const vector pivot = factors->sides[0][panel->start + column * (panel->columns + 1)];
+            factors->inverses[panel->first_pivot + column] = 1 / pivot;
+        }
+    }
+}
+
+/* Adds the panel's share to the row sums of |L| |D^-1| |U^T|. */
+INLINE void add_growth(const struct factors *factors, const struct panel *panel)
+{
+    const vector *lower = factors->sides[0] + panel->start,
+                 *upper = factors->sides[1] + panel->start;
+    for (size_t p = 0; p < panel->columns; p++) {
+        vector weight = {0};
+        for (size_t i = p; i < panel->rows; i++) {
+            weight += MAGNITUDE(upper[i * panel->columns + p]);
+        }
+        weight *= MAGNITUDE(factors->inverses[panel->first_pivot + p]);
+        for (size_t i = p; i < panel->rows; i++) {
+            factors->work[panel->row_indices[i]] +=
+                MAGNITUDE(lower[i * panel->columns + p]) * weight;
+        }
+    }
+}
+
+TARGET static uint32_t unstable_lanes(const struct panels *panels, const struct factors *factors,
+                                      const double *values, size_t width)
+{
+    const struct sparse_pattern *pattern = &panels->pattern;
+    memset(factors->work, 0, pattern->size * sizeof(vector));
+    for (size_t i = 0; i < panels->count; i++) {
+        add_growth(factors, &panels->items[i]);
+    }
+    truth stable = ~(truth){0};
+    for (size_t pivot = 0; pivot < pattern->size; pivot++) {
+        const int32_t *starts = pattern->row_starts + panels->order[pivot];
+        vector size = {0};
+        for (int32_t entry = starts[0]; entry < starts[1]; entry++) {
+            size += MAGNITUDE(load(values, entry, width));
+        }
+        stable &= factors->work[pivot] < most_growth * size;
+    }
+    return false_lanes(stable);
+}
+
+TARGET static struct verdict factorise(const struct panels *panels, void *memory,
+                                       const double *values, size_t width)
+{
+    const struct factors factors = factors_in(panels, memory);
+    truth definite = ~(truth){0}, clear = ~(truth){0};
+    vector total = {0};
+    for (const struct panel *panel = panels->items; panel < panels->items + panels->count;
+         panel++) {
+        eliminate_panel(panels, &factors, panel, values, width);
+        for (size_t column = 0; column < panel->columns; column++) {
+            total += MAGNITUDE(factors.sides[0][panel->start + column * (panel->columns + 1)]);
+        }
+    }
+    const vector least = total * (doubtful_pivot / (double)panels->pattern.size);
+    for (size_t pivot = 0; pivot < panels->pattern.size; pivot++) {
+        definite &= (factors.inverses[pivot] > 0) & (factors.inverses[pivot] < HUGE_VAL);
+        clear &= MAGNITUDE(factors.inverses[pivot]) * least < 1;
+    }
+    /* A symmetric matrix whose pivots are positive is stable in any order. */
+    const uint32_t suspects = panels->symmetric ? false_lanes(definite) : UINT32_MAX;
+    return (struct verdict){suspects ? suspects & unstable_lanes(panels, &factors, values, width)
+                                     : 0,
+                            false_lanes(clear)};
+}
+
+/* Solves L x = b for the panel's unknowns, and takes them out of the later equations. */
+INLINE void sweep_forward(const struct panel *panel, const vector *side, const vector *inverses,
+                          vector *x)
+{
+    const vector *row = side + panel->start;
+    vector *own = x + panel->first_pivot;
+    for (size_t i = 0; i < panel->rows; i++, row += panel->columns) {
+        vector rest = x[panel->row_indices[i]];
+        for (size_t p = 0; p < (i < panel->columns ? i : panel->columns); p++) {
+            rest -= row[p] * own[p];
+        }
+        if (i < panel->columns) {
+            rest *= inverses[panel->first_pivot + i];
+        }
+        x[panel->row_indices[i]] = rest;
+    }
+}
+
+/* Solves D^-1 U^T x = b for the panel's unknowns, given the later ones. */
+INLINE void sweep_back(const struct panel *panel, const vector *side, const vector *inverses,
+                       vector *x)
+{
+    for (size_t p = panel->columns; p-- > 0;) {
+        const vector *column = side + panel->start + p;
+        vector sum = {0};
+        for (size_t i = panel->rows - 1; i > p; i--) {
+            sum += column[i * panel->columns] * x[panel->row_indices[i]];
+        }
+        x[panel->first_pivot + p] -= sum * inverses[panel->first_pivot + p];
+    }
+}
+
+TARGET static void solve(const struct panels *panels, void *memory, bool transposed, double *right,
+                         size_t width)
+{
+    const struct factors factors = factors_in(panels, memory);
+    vector *x = factors.work;
+    for (size_t pivot = 0; pivot < panels->pattern.size; pivot++) {
+        x[pivot] = load(right, panels->order[pivot], width);
+    }
+    for (size_t i = 0; i < panels->count; i++) {
+        sweep_forward(&panels->items[i], factors.sides[transposed], factors.inverses, x);
+    }
+    for (size_t i = panels->count; i-- > 0;) {
+        sweep_back(&panels->items[i], factors.sides[!transposed], factors.inverses, x);
+    }
+    for (size_t pivot = 0; pivot < panels->pattern.size; pivot++) {
+        memcpy(right + (size_t)panels->order[pivot] * width, &x[pivot], sizeof *x);
+    }
+}
+
+const struct eliminator ELIMINATOR = {VECTOR_LANES, factorise, solve};
