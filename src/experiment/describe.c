@@ -45,9 +45,7 @@ static void describe_parameters(const struct parameters *parameters, const struc
         if (expr_is_constant(parameters->graph, parameter->value, NULL)) {
             text_add(text, ": constant %.10g\n", moments[i].mean);
         } else if (isfinite(moments[i].mean) && isfinite(moments[i].sd)) {
-            /* What is left of a mean of zero is the error of its quadrature. */
-            const double mean = fabs(moments[i].mean) < 1e-7 * moments[i].sd ? 0 : moments[i].mean;
-            text_add(text, ": mean %.5g, sd %.5g\n", mean, moments[i].sd);
+            text_add(text, ": mean %.5g, sd %.5g\n", moments[i].mean, moments[i].sd);
         } else {
             text_add(text, ": not a finite number for some samples\n");
         }

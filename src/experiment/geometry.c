@@ -56,14 +56,9 @@ static enum status read_gmsh(const struct reader *reader, const struct node *nod
     if (path[0] != '/' && slash != NULL) {
         path = text_format(reader->arena, "%.*s/%s", (int)(slash - experiment), experiment, path);
     }
-    reader->fault->place = NOWHERE;
     const enum status status =
         mesh_read_gmsh(reader->arena, path, mesh, reader->warnings, reader->fault);
-    if (status == STATUS_INPUT && reader->fault->place.line == 0) {
-        const char *file = reader->fault->place.file;
-        return REFUSE(reader->fault, node->place, "%s%s%s", file != NULL ? file : "",
-                      file != NULL ? ": " : "", reader->fault->message);
-    }
+    reader->fault->place = status == STATUS_INPUT ? node->place : NOWHERE;
     return status;
 }
 
@@ -88,13 +83,9 @@ enum status read_domain(const struct reader *reader, const struct node *domain,
     return STATUS_OK;
 }
 
-/* A box's sides are keys, whose case does not matter; Gmsh's groups are the user's names. */
 static bool is_called(struct arena *arena, const struct mesh_part *part, const char *name)
 {
-    if (part->number == 0) {
-        return part->name != NULL && same_word(part->name, name);
-    }
-    return strcmp(text_format(arena, "%ld", part->number), name) == 0 ||
+    return (part->number != 0 && strcmp(text_format(arena, "%ld", part->number), name) == 0) ||
            (part->name != NULL && strcmp(expr_plain_text(arena, part->name), name) == 0);
 }
 
@@ -120,9 +111,10 @@ static enum status refuse_part(const struct reader *reader, const struct mesh *m
                   reader_advise(reader, name, "it has", names, count));
 }
 
-enum status read_part(const struct reader *reader, const struct mesh *mesh, const char *name,
+enum status read_part(const struct reader *reader, const struct pde_model *model, const char *name,
                       struct place place, bool may_be_region, size_t *part)
 {
+    const struct mesh *mesh = &model->mesh;
     *part = PDE_ALL;
     if (same_word(name, "all")) {
         return STATUS_OK;
@@ -138,6 +130,12 @@ enum status read_part(const struct reader *reader, const struct mesh *mesh, cons
         }
     }
     arena_free(scratch);
+    for (size_t i = 0; model->box_cells[0] > 0 && i < mesh->part_count; i++) {
+        if (same_word(mesh->parts[i].name, name)) { /* a box's sides are keys, in any case */
+            *part = i;
+            return STATUS_OK;
+        }
+    }
     if (matches == 0) {
         return refuse_part(reader, mesh, name, place, may_be_region);
     }
@@ -147,10 +145,7 @@ enum status read_part(const struct reader *reader, const struct mesh *mesh, cons
                       "one of them has",
                       name, matches);
     }
-    return mesh->parts[*part].count > 0
-               ? STATUS_OK
-               : REFUSE(reader->fault, place,
-                        "the mesh names the group '%s' but has no elements in it", name);
+    return STATUS_OK;
 }
 
 enum status read_point(const struct reader *reader, const struct node *node,
@@ -172,9 +167,10 @@ enum status read_point(const struct reader *reader, const struct node *node,
                         node->key);
 }
 
-enum status read_over(const struct reader *reader, const struct node *node, const struct mesh *mesh,
-                      struct pde_support *support)
+enum status read_over(const struct reader *reader, const struct node *node,
+                      const struct pde_model *model, struct pde_support *support)
 {
+    const struct mesh *mesh = &model->mesh;
     if (node == NULL) {
         support->kind = PDE_DOMAIN;
         return STATUS_OK;
@@ -183,7 +179,7 @@ enum status read_over(const struct reader *reader, const struct node *node, cons
         const char *name = "";
         support->kind = PDE_PART;
         TRY(read_text(reader, node, &name));
-        return read_part(reader, mesh, name, node->place, true, &support->part);
+        return read_part(reader, model, name, node->place, true, &support->part);
     }
     support->kind = PDE_BOX;
     TRY(read_box(reader, node, mesh->dimension, support->low, support->high));

@@ -1,4 +1,4 @@
-/* The `fields` and `pde` sections, and a PDE's quantities. */
+/* The `fields` and `pde` sections. */
 #include "experiment/sections.h"
 
 enum { MOST_FIELDS = 32, MOST_TERMS = 10000, MOST_STEPS = 10000000 };
@@ -6,8 +6,6 @@ enum { MOST_FIELDS = 32, MOST_TERMS = 10000, MOST_STEPS = 10000000 };
 const char *const covariance_names[] = {"exponential", "gaussian", "matern", NULL};
 const char *const stabilisation_names[] = {"none", "supg", NULL};
 const char *const condition_names[] = {"value", "flux", "transfer", NULL};
-
-static const char needs_time[] = "applies only to a PDE that has 'time', as in time: [0, 1]";
 
 static enum status read_field_law(const struct reader *reader, const struct node *map,
                                   struct field_law *law)
@@ -107,11 +105,11 @@ static enum status read_coefficients(const struct reader *reader, const struct n
 }
 
 static enum status read_condition(const struct reader *reader, const struct node *map,
-                                  const struct mesh *mesh, struct pde_condition *condition)
+                                  const struct pde_model *model, struct pde_condition *condition)
 {
     const struct node *entry;
     size_t kind = PDE_VALUE;
-    TRY(read_part(reader, mesh, map->key, map->key_place, false, &condition->part));
+    TRY(read_part(reader, model, map->key, map->key_place, false, &condition->part));
     TRY(read_map(reader, map, "as in {value: 0}, {flux: 1} or {transfer: 750, ambient: 20}"));
     TRY(read_keys(reader, map, WORDS("value", "flux", "transfer", "ambient")));
     TRY(read_one_of(reader, map, condition_names, &kind, &entry));
@@ -133,7 +131,7 @@ static enum status read_boundary(const struct reader *reader, const struct node 
     const size_t count = map != NULL ? map->count : 0;
     struct pde_condition *conditions = NEW_ARRAY(reader->arena, struct pde_condition, count);
     for (size_t i = 0; i < count; i++) {
-        TRY(read_condition(reader, &map->children[i], &model->mesh, &conditions[i]));
+        TRY(read_condition(reader, &map->children[i], model, &conditions[i]));
         for (size_t k = 0; k < i; k++) {
             if (conditions[k].part == conditions[i].part) {
                 return REFUSE(reader->fault, conditions[i].place,
@@ -152,7 +150,7 @@ static enum status read_evolution(const struct reader *reader, const struct node
 {
     const struct node *initial;
     if (!model->is_parabolic) {
-        return read_none_of(reader, section, WORDS("initial", "steps", "scheme"), needs_time);
+        return read_none_of(reader, section, WORDS("initial", "steps", "scheme"), NEEDS_TIME);
     }
     TRY(read_range(reader, node_get(section, "time"), &model->start, &model->end));
     TRY(read_required(reader, section, "initial", "sin(pi*x)", &initial));
@@ -189,119 +187,6 @@ static enum status read_method(const struct reader *reader, const struct node *s
     return STATUS_OK;
 }
 
-static bool varies_in_space(const struct reader *reader, expr_id id)
-{
-    return (expr_kinds(reader->graph, id) & (EXPR_SPACE | EXPR_FIELD | EXPR_STATE)) != 0;
-}
-
-/* {when: A = B, point: P} */
-static enum status read_point_event(const struct reader *reader, const struct node *when,
-                                    struct pde_quantity *quantity)
-{
-    expr_id sides[2];
-    TRY(read_equation(reader, when, NULL, sides));
-    if (varies_in_space(reader, sides[1])) {
-        quantity->expression = expr_subtract(reader->graph, sides[0], sides[1]);
-        quantity->condition = quantity->functional;
-    } else {
-        quantity->expression = sides[0];
-        quantity->condition = expr_subtract(reader->graph, quantity->functional, sides[1]);
-    }
-    return STATUS_OK;
-}
-
-/* {when: integral(E) = B} */
-static enum status read_integral_event(const struct reader *reader, const struct node *when,
-                                       struct pde_quantity *quantity)
-{
-    struct integral integral = {quantity->functional, EXPR_NONE};
-    expr_id sides[2], outside;
-    TRY(read_equation(reader, when, &integral, sides));
-    quantity->expression = integral.integrand;
-    quantity->condition = expr_subtract(reader->graph, sides[0], sides[1]);
-    const expr_id stand_in = expr_variable(reader->graph, EXPR_TIME);
-    expr_substitute(reader->graph, (struct expr_list){1, &quantity->condition},
-                    (struct expr_list){1, &quantity->functional}, &stand_in, &outside);
-    if (integral.integrand == EXPR_NONE || varies_in_space(reader, outside)) {
-        return REFUSE(reader->fault, when->place,
-                      "an event needs a 'point', or else u, the coordinates and the fields only "
-                      "inside an integral, as in integral(u) = 1");
-    }
-    return STATUS_OK;
-}
-
-static enum status read_event(const struct reader *reader, const struct node *map,
-                              const struct node *when, const struct pde_model *model,
-                              struct pde_quantity *quantity)
-{
-    const struct node *point = node_get(map, "point");
-    quantity->is_event = true;
-    quantity->functional = expr_variable(reader->graph, EXPR_STATE);
-    if (point != NULL) {
-        TRY(read_none_of(reader, map, WORDS("over"), "does not go with 'point'; keep one of them"));
-        TRY(read_point(reader, point, &model->mesh, &quantity->support));
-        TRY(read_point_event(reader, when, quantity));
-    } else {
-        TRY(read_over(reader, node_get(map, "over"), &model->mesh, &quantity->support));
-        TRY(read_integral_event(reader, when, quantity));
-    }
-    return read_crossing(reader, map, model->start, model->end, &quantity->crossing);
-}
-
-static enum status read_outflow(const struct reader *reader, const struct node *map,
-                                const struct node *outflow, const struct pde_model *model,
-                                struct pde_quantity *quantity)
-{
-    const char *name = "";
-    quantity->is_outflow = true;
-    quantity->expression = model->solution;
-    quantity->support.kind = PDE_PART;
-    TRY(read_none_of(reader, map, WORDS("point", "over"),
-                     "does not apply to an outflow, which names its own part of the boundary"));
-    TRY(read_text(reader, outflow, &name));
-    return read_part(reader, &model->mesh, name, outflow->place, false, &quantity->support.part);
-}
-
-static enum status read_quantity(const struct reader *reader, const struct node *map,
-                                 const struct pde_model *model, struct pde_quantity *quantity)
-{
-    enum { VALUE, INTEGRAL, OUTFLOW, WHEN };
-    const struct node *entry, *point;
-    size_t kind = VALUE;
-    TRY(read_map(reader, map, "as in {integral: u} or {value: u, point: [0.5, 0.5]}"));
-    TRY(read_keys(reader, map,
-                  WORDS("value", "integral", "outflow", "when", "point", "over", "at",
-                        CROSSING_KEYS, GOAL_KEYS)));
-    TRY(read_one_of(reader, map, WORDS("value", "integral", "outflow", "when"), &kind, &entry));
-    *quantity = (struct pde_quantity){.name = map->key,
-                                      .at = model->end,
-                                      .functional = EXPR_NONE,
-                                      .condition = EXPR_NONE,
-                                      .crossing.otherwise = EXPR_NONE,
-                                      .place = entry->place};
-    if (!model->is_parabolic) {
-        TRY(read_none_of(reader, map, WORDS("when", "at"), needs_time));
-    }
-    if (kind == WHEN) {
-        return read_event(reader, map, entry, model, quantity);
-    }
-    TRY(read_none_of(reader, map, WORDS(CROSSING_KEYS), "applies only to an event, {when: A = B}"));
-    TRY(read_time(reader, node_get(map, "at"), model->start, model->end, &quantity->at));
-    if (kind == OUTFLOW) {
-        return read_outflow(reader, map, entry, model, quantity);
-    }
-    TRY(read_expression(reader, entry, DEPENDS_ON_ALL, &quantity->expression));
-    if (kind == INTEGRAL) {
-        TRY(read_none_of(reader, map, WORDS("point"),
-                         "does not apply to an integral, which takes 'over'"));
-        return read_over(reader, node_get(map, "over"), &model->mesh, &quantity->support);
-    }
-    TRY(read_none_of(reader, map, WORDS("over"), "does not apply to a value, which takes 'point'"));
-    TRY(read_required(reader, map, "point", model->mesh.dimension == 1 ? "[0.5]" : "[0.5, 0.5]",
-                      &point));
-    return read_point(reader, point, &model->mesh, &quantity->support);
-}
-
 enum status read_pde(const struct reader *reader, const struct node *section,
                      struct pde_model *model)
 {
@@ -319,7 +204,7 @@ enum status read_pde(const struct reader *reader, const struct node *section,
     TRY(read_quantities(reader, &map));
     struct pde_quantity *quantities = NEW_ARRAY(reader->arena, struct pde_quantity, map->count);
     for (size_t i = 0; i < map->count; i++) {
-        TRY(read_quantity(reader, &map->children[i], model, &quantities[i]));
+        TRY(read_pde_quantity(reader, &map->children[i], model, &quantities[i]));
     }
     model->quantity_count = map->count;
     model->quantities = quantities;

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* How many `let` names may wait at once, each for one that is defined further down. */
-enum { MOST_WAITING = 16 };
+enum { MOST_WAITING = 200 };
 
 struct name {
     const char *role;
@@ -35,7 +35,8 @@ struct reading {
     uint32_t allowed;
     bool takes_laws;
     struct integral *integral;
-    struct place elsewhere; /* of a mistake in a definition that this expression called for */
+    struct name **unread; /* the names under `let` that it uses, and that are yet to be read */
+    size_t unread_count, unread_capacity;
 };
 
 struct scope *scope_new(struct arena *arena)
@@ -81,6 +82,9 @@ enum status scope_add_variable(const struct reader *reader, const char *name, co
 static enum status read_definition(const struct reader *reader, struct name *name)
 {
     const struct node *node = name->definition;
+    if (name->id != EXPR_NONE) {
+        return STATUS_OK;
+    }
     if (name->is_waiting) {
         return REFUSE(reader->fault, node->key_place, "'%s' is defined in terms of itself",
                       node->key);
@@ -93,7 +97,9 @@ static enum status read_definition(const struct reader *reader, struct name *nam
     }
     name->is_waiting = true;
     reader->scope->waiting++;
-    TRY(read_expression(reader, node, DEPENDS_ON_ALL, &name->id));
+    expr_id id = EXPR_NONE;
+    TRY(read_expression(reader, node, DEPENDS_ON_ALL, &id));
+    name->id = id;
     reader->scope->waiting--;
     return STATUS_OK;
 }
@@ -133,9 +139,12 @@ static enum status look_up(void *context, const char *word, expr_id *id, struct 
         return FAIL(fault, STATUS_INPUT,
                     "'%s' is not defined yet: a parameter may use only those above it", word);
     }
-    if (name->id == EXPR_NONE && read_definition(reader, name) != STATUS_OK) {
-        reading->elsewhere = fault->place;
-        return STATUS_INPUT;
+    if (name->id == EXPR_NONE) {
+        reading->unread = GROW_ARRAY(reader->arena, struct name *, reading->unread,
+                                     reading->unread_count, &reading->unread_capacity);
+        reading->unread[reading->unread_count++] = name;
+        *id = expr_variable(reader->graph, EXPR_STATE);
+        return STATUS_OK;
     }
     const uint32_t forbidden = expr_kinds(reader->graph, name->id) & ~reading->allowed;
     name->is_used = true;
@@ -189,6 +198,19 @@ static enum status call(void *context, size_t function, const expr_id *arguments
 }
 
 /* Parses an expression, or with two `sides` an equation. */
+static enum status attempt(struct reading *reading, const char *text, size_t sides, expr_id *ids)
+{
+    const struct reader *reader = reading->reader;
+    const struct expr_scope scope = {reading, look_up, reader->scope->functions, LAW_COUNT + 1,
+                                     call};
+    if (reading->integral != NULL) {
+        reading->integral->integrand = EXPR_NONE;
+    }
+    return (sides == 2 ? expr_parse_equation : expr_parse)(
+        reader->graph, text, (struct place){NULL, 1, 1}, &scope, ids, reader->fault);
+}
+
+/* An attempt that meets unread definitions serves only to list them, and a second follows. */
 static enum status parse(struct reading reading, size_t sides, expr_id *ids)
 {
     const struct reader *reader = reading.reader;
@@ -199,16 +221,17 @@ static enum status parse(struct reading reading, size_t sides, expr_id *ids)
     for (char *end = strchr(text, '\n'); end != NULL; end = strchr(end, '\n')) {
         *end = ' ';
     }
-    const struct expr_scope scope = {&reading, look_up, reader->scope->functions, LAW_COUNT + 1,
-                                     call};
-    const struct place start = {node->place.file, 1, 1};
-    const enum status status = (sides == 2 ? expr_parse_equation : expr_parse)(
-        reader->graph, text, start, &scope, ids, reader->fault);
+    enum status status = attempt(&reading, text, sides, ids);
+    while (reading.unread_count > 0) {
+        for (size_t i = 0; i < reading.unread_count; i++) {
+            TRY(read_definition(reader, reading.unread[i]));
+        }
+        reading.unread_count = 0;
+        status = attempt(&reading, text, sides, ids);
+    }
     if (status != STATUS_OK) {
         reader->fault->place =
-            reading.elsewhere.line > 0
-                ? reading.elsewhere
-                : document_locate(reader->document, node, reader->fault->place.column - 1);
+            document_locate(reader->document, node, reader->fault->place.column - 1);
         return status;
     }
     for (size_t i = 0; i < sides; i++) {
@@ -283,10 +306,8 @@ enum status read_let(const struct reader *reader, const struct node *map)
 enum status scope_read_definitions(const struct reader *reader)
 {
     for (size_t i = 0; i < reader->scope->count; i++) {
-        struct name *name = dictionary_get(&reader->scope->names, reader->scope->words[i]);
-        if (name->id == EXPR_NONE) {
-            TRY(read_definition(reader, name));
-        }
+        TRY(read_definition(reader,
+                            dictionary_get(&reader->scope->names, reader->scope->words[i])));
     }
     return STATUS_OK;
 }

@@ -9,6 +9,8 @@
 #define GOAL_KEYS "tolerance", "quantiles", "exceeds"
 #define CROSSING_KEYS "occurrence", "after", "direction", "otherwise"
 
+#define NEEDS_TIME "applies only to a PDE that has 'time', as in time: [0, 1]"
+
 /* The words for each enumeration in its order, but for its default; each list ends in NULL. */
 extern const char *const algorithm_names[],
     *const sampling_names[], *const refiner_names[], *const scheme_names[],
@@ -31,6 +33,9 @@ enum status read_ode(const struct reader *reader, const struct node *section,
                      struct ode_model *model);
 enum status read_pde(const struct reader *reader, const struct node *section,
                      struct pde_model *model);
+
+enum status read_pde_quantity(const struct reader *reader, const struct node *map,
+                              const struct pde_model *model, struct pde_quantity *quantity);
 
 enum status read_refiner(const struct reader *reader, struct refiner *refiner);
 enum status read_scheme(const struct reader *reader, const struct node *node, bool as_paper,
@@ -56,13 +61,13 @@ enum status read_domain(const struct reader *reader, const struct node *domain,
                         struct pde_model *model);
 
 /* The part of the mesh with this name or number, or PDE_ALL. */
-enum status read_part(const struct reader *reader, const struct mesh *mesh, const char *name,
+enum status read_part(const struct reader *reader, const struct pde_model *model, const char *name,
                       struct place place, bool may_be_region, size_t *part);
 
 /* The values of `point`, and of `over`. */
 enum status read_point(const struct reader *reader, const struct node *node,
                        const struct mesh *mesh, struct pde_support *support);
-enum status read_over(const struct reader *reader, const struct node *node, const struct mesh *mesh,
-                      struct pde_support *support);
+enum status read_over(const struct reader *reader, const struct node *node,
+                      const struct pde_model *model, struct pde_support *support);
 
 #endif
