@@ -45,9 +45,9 @@ static inline const char *refused(struct experiment_source source, const char *e
     ck_assert_msg(experiment_read(test_arena, &source, &experiment, &test_fault) == STATUS_INPUT,
                   "accepted, instead of: %s", expected);
     experiment_explain(&experiment, &test_fault, &message);
-    ck_assert_msg(strstr(message.bytes, expected) != NULL, "%s\nlacks: %s", message.bytes,
-                  expected);
-    return message.bytes;
+    ck_assert_msg(strstr(text_string(&message), expected) != NULL, "%s\nlacks: %s",
+                  text_string(&message), expected);
+    return text_string(&message);
 }
 
 #define ACCEPTED(...) accepted((struct experiment_source){__VA_ARGS__})
