@@ -1,5 +1,6 @@
 /* The program: a command line becomes one action of the library, and its outcome is printed. */
 #include "api/amlmc.h"
+#include "base/blas.h" /* the process's threads are the program's business, not the library's */
 #include "cli/options.h"
 #include "cli/progress.h"
 
@@ -116,6 +117,7 @@ static amlmc_status perform(const struct options *options)
 int main(int argc, char **argv)
 {
     struct options options;
+    blas_dismiss_threads();
     if (!options_parse(&options, argc, argv)) {
         fprintf(stderr, "amlmc: %s\nTry 'amlmc --help'.\n", options.complaint);
         return AMLMC_BAD_INPUT;

@@ -22,7 +22,7 @@ START_TEST(a_message_shows_the_line)
     REFUSED("f:7:13: unknown name", .text = replaced(DECAY, "-k*y", "-k*y\n      + 0 * z"));
     REFUSED("f:8:9: unknown name", .text = replaced(DECAY, "-k*y", "|\n      -k*y\n      + z"));
     ck_assert_str_eq(REFUSED("", .text = DECAY, .overrides = OVERRIDES("ode.initial={y: 2*q}")),
-                     "--set:1:19: unknown name 'q'; did you mean 'k'?\n"
+                     "--set:1:19: unknown name 'q'; the names known here are k, t, y\n"
                      "     1 | ode.initial={y: 2*q}\n"
                      "       |                   ^");
 }
@@ -45,7 +45,7 @@ START_TEST(slips_of_typing_are_named)
         {"1e-3", "0,001", "f:11:19: a comma splits the number 0,001"},
         {"[0, 1]", "[0, 1,5]", "f:4:9: 'time' takes a list of 2"},
         {"(1, 2)", "(1,5, 2,5)", "f:2:6: uniform"},
-        {"(1, 2)", "(2, 1)", "f:2:6: uniform"},
+        {"(1, 2)", "(2, 1)", "f:2:6: in uniform(low, high)"},
         {"1e-3}", "1e-3}\ntolerance: {rmse: 1}",
          "f:12:1: 'tolerance' is given twice, first on line 11"},
         {"1e-3}", "1e-3}\nTolerance: {rmse: 1}", "f:12:1: 'Tolerance' repeats 'tolerance'"},

@@ -274,8 +274,9 @@ START_TEST(the_fingerprint_changes_with_the_experiment_alone)
     for (size_t i = 0; i < COUNT_OF(different); i++) {
         ck_assert_msg(fingerprint(DECAY, different[i]) != plain, "%s", different[i]);
     }
-    ck_assert_uint_ne(fingerprint(DECAY, "parameters={k: normal(0, 1), j: normal(0, 1)}"),
-                      fingerprint(DECAY, "parameters={k: normal(0, 1), j: normal(0, 2)}"));
+    const char *two = replaced(DECAY, "-k*y", "-k*y + j");
+    ck_assert_uint_ne(fingerprint(two, "parameters={k: normal(0, 1), j: normal(0, 1)}"),
+                      fingerprint(two, "parameters={j: normal(0, 1), k: normal(0, 1)}"));
 }
 END_TEST
 
