@@ -38,8 +38,9 @@ void fault_record(struct fault *fault, struct place place, const char *format, .
     PRINTF_LIKE(3, 4);
 
 /* Both record a message and yield the status: return FAIL(fault, STATUS_SYSTEM, "..."). */
-#define FAIL(fault, status, ...) (fault_record(fault, NOWHERE, __VA_ARGS__), (status))
-#define REFUSE(fault, place, ...) (fault_record(fault, place, __VA_ARGS__), STATUS_INPUT)
+#define FAIL(fault, code, ...) (fault_record(fault, NOWHERE, __VA_ARGS__), (enum status)(code))
+#define REFUSE(fault, place, ...)                                                                  \
+    (fault_record(fault, place, __VA_ARGS__), (enum status)STATUS_INPUT)
 
 /* Passes a failure on to the caller. Arenas own all memory, so nothing is left to release. */
 #define TRY(call)                                                                                  \

@@ -29,8 +29,8 @@ struct points {
     struct sobol_dimension *sobol;
 };
 
-static inline philox4x32_ctr_t philox(uint64_t seed, uint32_t stream, uint64_t sample,
-                                      uint32_t dimension)
+__attribute__((always_inline)) static inline philox4x32_ctr_t
+philox(uint64_t seed, uint32_t stream, uint64_t sample, uint32_t dimension)
 {
     const philox4x32_ctr_t counter = {
         {(uint32_t)sample, (uint32_t)(sample >> 32), dimension, stream}};
@@ -146,15 +146,24 @@ VECTORISED static void fill_sobol(const struct sobol_dimension *restrict dimensi
     }
 }
 
-/* One call of Philox serves two dimensions. */
+/* One call of Philox serves two dimensions. Its structures stay in here, out of the lane loop,
+ * which the compiler would otherwise not vectorise. */
+__attribute__((always_inline)) static inline void random_pair(uint64_t seed, uint32_t stream,
+                                                              uint64_t sample, uint32_t dimension,
+                                                              double *first, double *second)
+{
+    const philox4x32_ctr_t bits = philox(seed, stream, sample, dimension);
+    *first = unit_number(bits.v[0], bits.v[1]);
+    *second = unit_number(bits.v[2], bits.v[3]);
+}
+
 VECTORISED static void fill_random(uint64_t seed, uint32_t stream, uint32_t dimension,
                                    uint64_t first, size_t count, double *restrict row,
                                    double *restrict next_row)
 {
+#pragma omp simd
     for (size_t lane = 0; lane < count; lane++) {
-        const philox4x32_ctr_t bits = philox(seed, stream, first + lane, dimension);
-        row[lane] = unit_number(bits.v[0], bits.v[1]);
-        next_row[lane] = unit_number(bits.v[2], bits.v[3]);
+        random_pair(seed, stream, first + lane, dimension, row + lane, next_row + lane);
     }
 }
 

@@ -1,0 +1,313 @@
+/* The default algorithm: look at all the samples so far, take the one step that they call for,
+ * and look again, until every quantity's guarded variance and squared bias fit its tolerance.
+ *
+ * Each step follows from the samples and from modelled work, never from a clock.
+ */
+#include "mlmc/algorithm.h"
+
+#include "mlmc/allocation.h"
+#include "mlmc/bias.h"
+#include "mlmc/jump.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double AIM = 0.95;            /* the share of the mse that the run aims at */
+static const double MOST_BIAS_SHARE = 0.7; /* of the mse */
+static const double LEVEL_GROWTH = 2.5;    /* the work of a level over that of the one before */
+static const double MOST_GROWTH = 8;       /* of a term's samples before the next look */
+
+/* In modelled nanoseconds. */
+static const double TRIAL_WORK = 2e9;        /* spent before any run is called hopeless */
+static const double HOPELESS_WORK = 86400e9; /* a day of one core, without a budget of seconds */
+
+enum { STALLED_LEVELS = 5 };
+
+struct course {
+    struct hierarchy *hierarchy;
+    double *allowances; /* the variance that each quantity's bias leaves */
+    struct plan plan;
+    double excess;         /* the largest bias over what it may be */
+    size_t worst;          /* the quantity that has it */
+    double least_excess;   /* over the levels so far */
+    size_t levels_at_best; /* when that last fell */
+    bool levels_ended;     /* no more can be had, for the reason in `limit` */
+    struct fault limit;
+};
+
+static double find_jump(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct series *base = hierarchy_term(hierarchy, hierarchy->base);
+    const double gap = jump_find(base, quantity);
+    if (gap > 0 || !hierarchy->settings->goals[quantity].may_jump ||
+        hierarchy->problem->dimensions == 0) {
+        return gap;
+    }
+    /* A step that no sample has crossed yet is taken to be that of a probability. */
+    const double sd = sqrt(tally_variance(series_tally(base, CHANNEL_DIFFERENCE, quantity)));
+    return sd > 0 ? sd : 1;
+}
+
+void auto_assess(const struct hierarchy *hierarchy)
+{
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        struct standing *standing = &hierarchy->standings[q];
+        standing->jump = find_jump(hierarchy, q);
+        bias_assess(hierarchy, q);
+        allocation_guard(hierarchy, q);
+        if (standing->corrected) {
+            const struct tally *errors =
+                series_tally(&hierarchy_finest(hierarchy)->checked, CHANNEL_ERROR, q);
+            standing->variance += hierarchy_mean_variance(hierarchy, errors);
+        }
+    }
+}
+
+static double error_of(const struct standing *standing)
+{
+    return sqrt(standing->guarded_variance + standing->bias * standing->bias);
+}
+
+static bool is_near_zero(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct standing *standing = &hierarchy->standings[quantity];
+    return hierarchy->settings->goals[quantity].relative && error_of(standing) > standing->rmse &&
+           fabs(standing->estimate) < 3 * error_of(standing);
+}
+
+/* While a mean is lost in its error, so is a relative tolerance: aim to shrink the error. */
+static double working_rmse(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct standing *standing = &hierarchy->standings[quantity];
+    return is_near_zero(hierarchy, quantity) ? fmax(standing->rmse, error_of(standing) / 4)
+                                             : standing->rmse;
+}
+
+static void look(struct course *course)
+{
+    struct hierarchy *hierarchy = course->hierarchy;
+    auto_assess(hierarchy);
+    course->excess = 0;
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        const double mse = pow(working_rmse(hierarchy, q), 2);
+        const double squared_bias = pow(hierarchy->standings[q].bias, 2);
+        const double share = squared_bias > 0 ? squared_bias / mse : 0;
+        if (!(share <= MOST_BIAS_SHARE * course->excess * course->excess)) {
+            course->excess = sqrt(share / MOST_BIAS_SHARE);
+            course->worst = q;
+        }
+        /* With no finer mesh to be had, a variance far below the bias would be wasted. */
+        course->allowances[q] = share <= MOST_BIAS_SHARE ? AIM * mse - squared_bias
+                                : course->levels_ended   ? fmax(mse, squared_bias) / 4
+                                                         : AIM * mse;
+    }
+    allocation_plan(hierarchy, course->allowances, &course->plan);
+    if (course->excess < 0.7 * course->least_excess) {
+        course->least_excess = course->excess;
+        course->levels_at_best = hierarchy->count;
+    }
+}
+
+/* The work of the next level's pilot and of its share of the samples. */
+static double next_level_work(const struct course *course)
+{
+    const struct hierarchy *hierarchy = course->hierarchy;
+    const struct level *finest = hierarchy_finest(hierarchy);
+    const double pilot = fmin((double)finest->checked.totals->count, (double)SCRAMBLINGS);
+    const double samples = course->plan.samples[hierarchy->count - 1 - hierarchy->base];
+    return LEVEL_GROWTH * pilot * series_work(&finest->checked) +
+           0.5 * samples * series_work(&finest->plain);
+}
+
+static double work_ahead(const struct course *course)
+{
+    if (course->excess <= 1 || course->levels_ended) {
+        return course->plan.remaining;
+    }
+    const double decay = course->hierarchy->standings[course->worst].decay;
+    const double levels = ceil(log(course->excess) / -log(decay));
+    return course->plan.remaining + next_level_work(course) * pow(2, levels - 1);
+}
+
+/* A smaller bias leaves more to the variance, and so needs fewer samples. */
+static bool level_repays(const struct course *course)
+{
+    const struct hierarchy *hierarchy = course->hierarchy;
+    double tightest = 0, kept = 1;
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        const struct standing *standing = &hierarchy->standings[q];
+        const double freed = pow(standing->bias, 2) * (1 - pow(standing->decay, 2));
+        if (standing->guarded_variance / course->allowances[q] > tightest) {
+            tightest = standing->guarded_variance / course->allowances[q];
+            kept = course->allowances[q] / (course->allowances[q] + freed);
+        }
+    }
+    const double saving = course->plan.work * (1 - pow(kept, 1 / allocation_rate(hierarchy)));
+    return fmin(saving, course->plan.remaining) > next_level_work(course);
+}
+
+static enum status add_level(struct course *course, struct fault *fault)
+{
+    struct hierarchy *hierarchy = course->hierarchy;
+    const uint64_t samples = hierarchy->sampler.progress.samples;
+    const enum status status = hierarchy_add_level(hierarchy, fault);
+    if (status == STATUS_LIMIT && hierarchy->sampler.progress.samples == samples) {
+        course->levels_ended = true;
+        course->limit = *fault;
+        return STATUS_OK;
+    }
+    return status;
+}
+
+static enum status explain_near_zero(const struct hierarchy *hierarchy, size_t quantity,
+                                     struct fault *fault)
+{
+    const struct standing *standing = &hierarchy->standings[quantity];
+    return FAIL(
+        fault, STATUS_LIMIT,
+        "the mean of %s cannot be told from zero (%.2g, with an error of %.2g), and no budget "
+        "can meet a relative tolerance on zero; give it an absolute one, such as "
+        "`tolerance: {rmse: %.0e}`",
+        hierarchy->settings->goals[quantity].name, standing->estimate, error_of(standing),
+        2 * error_of(standing));
+}
+
+/* Ends a run that has had a fair trial and cannot succeed. */
+static enum status check_hope(const struct course *course, struct fault *fault)
+{
+    const struct hierarchy *hierarchy = course->hierarchy;
+    const struct budget *budget = &hierarchy->settings->budget;
+    const double work = hierarchy->sampler.work;
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        const struct standing *standing = &hierarchy->standings[q];
+        const double sd = sqrt(tally_variance(
+            series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, q)));
+        if (is_near_zero(hierarchy, q) && work > TRIAL_WORK / 4 &&
+            (error_of(standing) < 1e-3 * sd || work > 10 * TRIAL_WORK)) {
+            return explain_near_zero(hierarchy, q, fault);
+        }
+        if (standing->rmse < 2 * DBL_EPSILON * fabs(standing->estimate) && work > TRIAL_WORK / 20) {
+            return FAIL(fault, STATUS_LIMIT,
+                        "the tolerance on %s is below the rounding of its value, and so beyond any "
+                        "budget; loosen it",
+                        hierarchy->settings->goals[q].name);
+        }
+    }
+    if (work < TRIAL_WORK) {
+        return STATUS_OK;
+    }
+    if (course->excess > 1 && budget->levels == 0 &&
+        hierarchy->count >= course->levels_at_best + STALLED_LEVELS) {
+        return FAIL(fault, STATUS_LIMIT,
+                    "the bias of %s has not fallen over the last %d levels, as happens with chaos "
+                    "or rounding; loosen the tolerance, or set `budget: {levels: ...}` to go on",
+                    hierarchy->settings->goals[course->worst].name, STALLED_LEVELS);
+    }
+    if (!(work_ahead(course) < fmax(HOPELESS_WORK, 1e12 * budget->seconds))) {
+        return FAIL(fault, STATUS_LIMIT,
+                    "the tolerance would take about %.0e hours of one core, which is beyond the "
+                    "budget; loosen it, or allow more with `budget: {seconds: ...}`",
+                    work_ahead(course) / 3600e9);
+    }
+    return STATUS_OK;
+}
+
+/* Goes towards the plan, stopping short where a further look could change it. */
+static enum status take_samples(struct course *course, struct fault *fault)
+{
+    struct hierarchy *hierarchy = course->hierarchy;
+    const struct plan *plan = &course->plan;
+    for (size_t t = plan->count; t-- > 0;) {
+        const double now = (double)plan->series[t]->totals->count;
+        double next = plan->samples[t];
+        if (next >= 4 * now) {
+            next = fmin(ceil(next / 2), MOST_GROWTH * now);
+        }
+        TRY(sampler_extend(&hierarchy->sampler, plan->series[t], (uint64_t)next, fault));
+    }
+    return STATUS_OK;
+}
+
+static struct series *unsure_series(const struct hierarchy *hierarchy)
+{
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        if (hierarchy->standings[q].unsure != NULL) {
+            return hierarchy->standings[q].unsure;
+        }
+    }
+    return NULL;
+}
+
+/* The best base, if moving there saves more than the samples that it throws away. */
+static size_t better_base(const struct course *course)
+{
+    const struct hierarchy *hierarchy = course->hierarchy;
+    double saving = 0;
+    const size_t best = allocation_best_base(hierarchy, &saving);
+    double price = 4 * (double)SCRAMBLINGS * hierarchy->levels[best]->mesh.work;
+    for (size_t l = hierarchy->base; l <= best; l++) {
+        const struct series *term = hierarchy_term(hierarchy, l);
+        price += (double)term->totals->count * series_work(term);
+    }
+    price += best + 1 == hierarchy->count ? next_level_work(course) : 0;
+    return saving * course->plan.work > price ? best : hierarchy->base;
+}
+
+static enum status take_step(struct course *course, bool *done, struct fault *fault)
+{
+    struct hierarchy *hierarchy = course->hierarchy;
+    struct series *unsure = unsure_series(hierarchy);
+    const bool biased = course->excess > 1, may_refine = !course->levels_ended;
+    *done = unsure == NULL && course->plan.remaining == 0 && !(biased && may_refine);
+    if (*done) {
+        return STATUS_OK;
+    }
+    TRY(check_hope(course, fault));
+    hierarchy->sampler.ahead = biased && may_refine ? NAN : course->plan.remaining;
+    if (unsure != NULL) {
+        return sampler_extend(&hierarchy->sampler, unsure, 2 * unsure->totals->count, fault);
+    }
+    if (may_refine && biased) {
+        return add_level(course, fault);
+    }
+    /* The base is never the finest level, so that the sum always shows a difference. */
+    const size_t base = better_base(course);
+    if (base > hierarchy->base && base + 1 < hierarchy->count) {
+        return hierarchy_rebase(hierarchy, base, fault);
+    }
+    if (may_refine && (base > hierarchy->base || level_repays(course))) {
+        return add_level(course, fault);
+    }
+    return take_samples(course, fault);
+}
+
+static enum status steer(struct course *course, struct fault *fault)
+{
+    for (bool done = false; !done;) {
+        look(course);
+        TRY(take_step(course, &done, fault));
+    }
+    if (course->excess > 1) {
+        *fault = course->limit;
+        return STATUS_LIMIT;
+    }
+    return STATUS_OK;
+}
+
+enum status auto_run(struct hierarchy *hierarchy, struct fault *fault)
+{
+    TRY(hierarchy_add_level(hierarchy, fault));
+    auto_assess(hierarchy);
+    TRY(hierarchy_add_level(hierarchy, fault));
+    struct course course = {.hierarchy = hierarchy,
+                            .allowances =
+                                NEW_ARRAY(hierarchy->arena, double, hierarchy->problem->quantities),
+                            .least_excess = INFINITY};
+    const enum status status = steer(&course, fault);
+    for (size_t q = 0; q < hierarchy->problem->quantities && status == STATUS_LIMIT; q++) {
+        if (is_near_zero(hierarchy, q)) {
+            return explain_near_zero(hierarchy, q, fault);
+        }
+    }
+    return status;
+}

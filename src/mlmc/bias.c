@@ -1,0 +1,154 @@
+/* The bias is the sum of all the differences beyond the finest level L.
+ *
+ * If the error estimate e were exact, Q + e would be the same on every mesh. Its difference
+ * between two meshes, the residual, therefore measures the estimate's own error. Where the
+ * residual is well below the difference of Q, sample by sample, the mean of e_L is added to the
+ * answer, and the bias is the tail of the residuals. Otherwise it is the tail of the differences,
+ * or what e_L says if that is more.
+ *
+ * A tail is summed as a geometric series. Its ratio comes from root mean squares, which unlike
+ * means cannot vanish by cancellation.
+ */
+#include "mlmc/bias.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double MOST_DISAGREEMENT = 0.5;
+static const double LEAST_DOUBT = 0.05;   /* the share of a correction that is never trusted */
+static const double LEAST_RATIO = 1 / 3.; /* a tail is taken as at least half its last term */
+static const double UNKNOWN_RATIO = 0.8;  /* with a single term to go by */
+static const double SLOW_RATIO = 0.4; /* above it, more samples beat noise sooner than a level */
+
+/* The last two terms of a sequence; `before` is NULL if there is only one. */
+struct sequence {
+    const struct tally *last, *before;
+    double least_fall; /* the last mean is taken as at least this share of the one before */
+    double most_ratio;
+};
+
+struct tail {
+    double size, noise; /* the noise is the part of the size that more samples would remove */
+    double ratio;       /* as measured */
+};
+
+static double clamp(double x, double low, double high)
+{
+    return fmin(fmax(x, low), high);
+}
+
+static double noise_of(const struct hierarchy *hierarchy, const struct tally *tally)
+{
+    return 2 * sqrt(hierarchy_mean_variance(hierarchy, tally));
+}
+
+static double mean_bound(const struct hierarchy *hierarchy, const struct tally *tally)
+{
+    return fabs(tally_mean(tally)) + noise_of(hierarchy, tally);
+}
+
+static struct tail sum_tail(const struct hierarchy *hierarchy, struct sequence sequence, bool jumps)
+{
+    double term = mean_bound(hierarchy, sequence.last), ratio = UNKNOWN_RATIO;
+    if (sequence.before == NULL) {
+        term = fmax(term, jumps ? 0 : tally_rms(sequence.last));
+    } else {
+        /* The chance of falling on the wrong side of a jump halves at least, like any error. */
+        ratio = jumps ? 0.5 : tally_rms(sequence.last) / fmax(tally_rms(sequence.before), DBL_MIN);
+        const double fall = clamp(jumps ? 0 : ratio, sequence.least_fall, 0.5);
+        term = fmax(term, fall * fabs(tally_mean(sequence.before)));
+    }
+    const double assumed = clamp(ratio, LEAST_RATIO, sequence.most_ratio);
+    const double factor = assumed / (1 - assumed);
+    return (struct tail){factor * term, factor * noise_of(hierarchy, sequence.last),
+                         sequence.before != NULL ? ratio : 0.25};
+}
+
+static const struct tally *checked(const struct hierarchy *hierarchy, size_t back,
+                                   enum channel channel, size_t quantity)
+{
+    return series_tally(&hierarchy->levels[hierarchy->count - 1 - back]->checked, channel,
+                        quantity);
+}
+
+static const struct tally *plain(const struct hierarchy *hierarchy, size_t back, size_t quantity)
+{
+    return series_tally(&hierarchy->levels[hierarchy->count - 1 - back]->plain, CHANNEL_DIFFERENCE,
+                        quantity);
+}
+
+double bias_disagreement(const struct hierarchy *hierarchy, size_t quantity)
+{
+    if (hierarchy->count < 2 || hierarchy_finest(hierarchy)->checked.adjoints != ADJOINTS_BOTH) {
+        return NAN;
+    }
+    return tally_rms(checked(hierarchy, 0, CHANNEL_RESIDUAL, quantity)) /
+           tally_rms(checked(hierarchy, 0, CHANNEL_DIFFERENCE, quantity));
+}
+
+static struct tail after_correction(const struct hierarchy *hierarchy, size_t quantity)
+{
+    /* The estimate's own error falls, at best, as the square of the error. */
+    const struct tally *error = checked(hierarchy, 0, CHANNEL_ERROR, quantity);
+    const double fall =
+        tally_rms(error) / tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity));
+    const struct sequence residuals = {
+        checked(hierarchy, 0, CHANNEL_RESIDUAL, quantity),
+        hierarchy->count > 2 ? checked(hierarchy, 1, CHANNEL_RESIDUAL, quantity) : NULL,
+        clamp(fall * fall, 1 / 256., 0.25), UNKNOWN_RATIO};
+    struct tail tail = sum_tail(hierarchy, residuals, false);
+    /* Where the meshes do not differ, the residual sees nothing. */
+    const double doubt = fmax(bias_disagreement(hierarchy, quantity), LEAST_DOUBT);
+    tail.size = fmax(tail.size, doubt * mean_bound(hierarchy, error));
+    return tail;
+}
+
+static struct tail without_correction(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct sequence differences = {
+        plain(hierarchy, 0, quantity), hierarchy->count > 2 ? plain(hierarchy, 1, quantity) : NULL,
+        1 / 8., 0.95};
+    struct tail tail = sum_tail(hierarchy, differences, hierarchy->standings[quantity].jump > 0);
+    if (hierarchy->problem->estimates_errors) {
+        const double estimated =
+            mean_bound(hierarchy, checked(hierarchy, 0, CHANNEL_ERROR, quantity));
+        tail.size = fmax(tail.size, 1.5 * estimated);
+    }
+    return tail;
+}
+
+/* The level's many plain samples have met larger differences than its checked ones. */
+static bool check_is_blind(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct level *finest = hierarchy_finest(hierarchy);
+    return finest->plain.totals->count > finest->checked.totals->count &&
+           tally_rms(plain(hierarchy, 0, quantity)) >
+               2 * tally_rms(checked(hierarchy, 0, CHANNEL_DIFFERENCE, quantity));
+}
+
+void bias_assess(const struct hierarchy *hierarchy, size_t quantity)
+{
+    struct standing *standing = &hierarchy->standings[quantity];
+    struct level *finest = hierarchy_finest(hierarchy);
+    standing->corrected =
+        standing->jump == 0 && bias_disagreement(hierarchy, quantity) <= MOST_DISAGREEMENT;
+    standing->correction =
+        standing->corrected ? tally_mean(checked(hierarchy, 0, CHANNEL_ERROR, quantity)) : 0;
+    standing->unsure = NULL;
+    hierarchy_sum(hierarchy, quantity);
+    if (hierarchy->count < 2) {
+        standing->bias = NAN;
+        standing->decay = 0.25;
+        return;
+    }
+    const struct tail tail = standing->corrected ? after_correction(hierarchy, quantity)
+                                                 : without_correction(hierarchy, quantity);
+    standing->bias = fmax(tail.size, DBL_EPSILON * fabs(standing->estimate));
+    standing->decay = clamp(tail.ratio, 1 / 16., 0.5);
+    if (standing->corrected && check_is_blind(hierarchy, quantity)) {
+        standing->unsure = &finest->checked;
+    } else if (tail.ratio > SLOW_RATIO && tail.noise > 0.6 * tail.size &&
+               tail.size > 0.5 * standing->rmse && standing->jump == 0) {
+        standing->unsure = standing->corrected ? &finest->checked : &finest->plain;
+    }
+}

@@ -1,0 +1,89 @@
+#include "mlmc/diagnosis.h"
+
+#include "mlmc/bias.h"
+
+#include <math.h>
+
+static const double HEAVY_KURTOSIS = 20; /* a normal law has 3, an exponential one 9 */
+
+static const struct tally *term_tally(const struct hierarchy *hierarchy, size_t level,
+                                      size_t quantity)
+{
+    return series_tally(hierarchy_term(hierarchy, level), CHANNEL_DIFFERENCE, quantity);
+}
+
+static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
+                          struct notes *warnings)
+{
+    const struct goal *goal = &hierarchy->settings->goals[quantity];
+    const struct standing *standing = &hierarchy->standings[quantity];
+    const struct tally *base = term_tally(hierarchy, hierarchy->base, quantity);
+    const double sd = sqrt(tally_variance(base));
+    if (sd == 0 && base->count > 1) {
+        notes_add(warnings,
+                  "%s had the same value in all %llu samples. An outcome rarer than about one in "
+                  "%llu would have been missed; to look for one, raise `pilot`.",
+                  goal->name, (unsigned long long)base->count,
+                  (unsigned long long)base->count / 3 + 1);
+    } else if (standing->jump > standing->rmse) {
+        notes_add(
+            warnings,
+            "%s jumps as the parameters vary. An error estimate cannot see a jump, so the bias "
+            "was judged from the levels, at a higher cost. For a probability, `exceeds` is "
+            "cheaper; for an event, check `occurrence` and `otherwise`.",
+            goal->name);
+    } else if (sd > standing->rmse && tally_kurtosis(base) > HEAVY_KURTOSIS) {
+        notes_add(
+            warnings,
+            "%s has a heavy tail (kurtosis %.0f): rare samples carry much of its mean, and the "
+            "error bar is less sure. Compare a run with another seed, bound the parameters' "
+            "laws, or ask for its logarithm or its quantiles.",
+            goal->name, tally_kurtosis(base));
+    }
+}
+
+static void warn_of_levels(const struct hierarchy *hierarchy, size_t quantity,
+                           struct notes *warnings)
+{
+    const char *name = hierarchy->settings->goals[quantity].name;
+    const struct standing *standing = &hierarchy->standings[quantity];
+    const size_t finest = hierarchy->count - 1;
+    if (finest == 0 || standing->jump > 0) {
+        return;
+    }
+    const struct tally *last = term_tally(hierarchy, finest, quantity);
+    if (finest >= 2 && sqrt(tally_variance(last)) > standing->rmse) {
+        const struct series *before = &hierarchy->levels[finest - 1]->plain;
+        if (tally_variance(last) >
+            0.8 * tally_variance(series_tally(before, CHANNEL_DIFFERENCE, quantity))) {
+            notes_add(
+                warnings,
+                "The variance of %s does not fall from level to level, so the levels save "
+                "little. The meshes may not resolve every sample: start from a finer one, try "
+                "another refiner, or shorten the time if the model is chaotic.",
+                name);
+        }
+    }
+    const double disagreement = bias_disagreement(hierarchy, quantity);
+    if (!standing->corrected && disagreement > 0 && tally_rms(last) > 0.1 * standing->rmse) {
+        notes_add(warnings,
+                  "The adjoint error estimate of %s disagrees with the difference between the two "
+                  "finest levels, so it was not added, and the bias was judged from both. A finer "
+                  "first mesh usually mends this.",
+                  name);
+    }
+}
+
+void diagnosis_write(const struct hierarchy *hierarchy, struct notes *notes, struct notes *warnings)
+{
+    if (hierarchy->base == 1) {
+        notes_add(notes, "The coarsest mesh is left out: it costs more than it saves.");
+    } else if (hierarchy->base > 1) {
+        notes_add(notes, "The %zu coarsest meshes are left out: they cost more than they save.",
+                  hierarchy->base);
+    }
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        warn_of_shape(hierarchy, q, warnings);
+        warn_of_levels(hierarchy, q, warnings);
+    }
+}

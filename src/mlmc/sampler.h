@@ -1,0 +1,36 @@
+/* The sample loop: it lengthens a series on all threads and processes, with the same result
+ * however many there are. */
+#ifndef AMLMC_MLMC_SAMPLER_H
+#define AMLMC_MLMC_SAMPLER_H
+
+#include "mlmc/checkpoint.h"
+#include "mlmc/worker.h"
+
+struct sampler {
+    struct arena *arena;
+    const struct problem *problem;
+    const struct execution *execution;
+    struct budget budget;
+    struct checkpoint *checkpoint; /* or NULL */
+    size_t threads;
+    struct worker **workers;
+
+    double work;      /* modelled nanoseconds of all samples so far, retries included */
+    uint64_t remarks; /* of all samples so far */
+    double ahead;     /* modelled nanoseconds still to do, as the caller last foresaw; or NaN */
+    struct progress progress;
+    double started, busy_seconds, busy_work; /* by the clock, which decides no number */
+};
+
+void sampler_begin(struct sampler *sampler, struct arena *arena, const struct problem *problem,
+                   const struct execution *execution, struct budget budget);
+
+/* Takes the series to `count` samples. If it stops short (STATUS_SAMPLE, STATUS_LIMIT for the
+ * budget, STATUS_MEMORY or STATUS_INTERRUPTED) the series holds a whole prefix of them. */
+enum status sampler_extend(struct sampler *sampler, struct series *series, uint64_t count,
+                           struct fault *fault);
+
+/* Adds the problem's own notes and warnings, and those that its samples raised. */
+void sampler_report(const struct sampler *sampler, struct notes *notes, struct notes *warnings);
+
+#endif
