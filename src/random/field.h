@@ -9,6 +9,8 @@
 
 #include "base/arena.h"
 
+enum { FIELD_MOST_TERMS = 2000 };
+
 enum covariance { COVARIANCE_EXPONENTIAL, COVARIANCE_GAUSSIAN, COVARIANCE_MATERN };
 
 struct field_law {
