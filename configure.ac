@@ -117,6 +117,8 @@ AM_CONDITIONAL([HAVE_CVODE], [test $have_cvode = yes])
 
 AC_CHECK_PROG([have_gnuplot], [gnuplot], [yes], [no])
 
+AMLMC_SIMD
+
 AC_CONFIG_FILES([Makefile amlmc.pc:src/api/amlmc.pc.in])
 AC_OUTPUT
 

@@ -2,7 +2,7 @@
  *
  * Any node may be an input, not only a variable; the program then starts from it. That is how
  * work is hoisted: one kernel's outputs are the expr_frontier that another takes as inputs.
- * The tape and native code give the same bits, and no lane affects another.
+ * The tape and native code give the same bits (a NaN's sign apart), and no lane affects another.
  */
 #ifndef AMLMC_KERNEL_KERNEL_H
 #define AMLMC_KERNEL_KERNEL_H
@@ -14,7 +14,8 @@ enum kernel_backend { KERNEL_AUTOMATIC, KERNEL_TAPE, KERNEL_NATIVE };
 
 enum { KERNEL_GROUPS = 8 };
 
-/* A group is one array with a row per node. Unused groups are left empty. */
+/* A group is one array with a row per node. Unused groups are left empty. A row whose node is
+ * EXPR_NONE is left alone, and so is an input row whose node is a constant. */
 struct kernel_signature {
     struct expr_list scalars; /* inputs that are the same in every lane */
     struct expr_list inputs[KERNEL_GROUPS];
@@ -44,6 +45,15 @@ const struct kernel *kernel_new(struct kernel_set *set, struct expr_graph *graph
 /* Builds native code for the kernels that lack it, if that is forced or if `seconds` of work on
  * the tape would repay it. Any failure leaves the tape in place. Not while a kernel runs. */
 void kernel_set_forecast(struct kernel_set *set, double seconds);
+
+/* Why native code was forced and could not be had, as a sentence for the user; otherwise NULL. */
+const char *kernel_set_warning(const struct kernel_set *set);
+
+/* "avx512", "avx2" or "portable": the best that the processor has, unless AMLMC_ISA lowers it. */
+const char *kernel_set_instructions(const struct kernel_set *set);
+
+/* How many of the set's kernels run native code. */
+size_t kernel_set_native_count(const struct kernel_set *set);
 
 size_t kernel_scratch_rows(const struct kernel *kernel);
 
