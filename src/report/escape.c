@@ -131,6 +131,48 @@ const char *escape_gnuplot(struct arena *arena, const char *text)
     return text_format(arena, "\"%s\"", spell(arena, text, spell_gnuplot, false));
 }
 
+/* gnuplot copies "&#" and "]]>" into SVG as they are; an invisible space keeps them text. */
+static void spell_label(struct text *out, struct character character)
+{
+    const int before = out->length > 0 ? out->bytes[out->length - 1] : 0;
+    if ((before == '&' && character.code == '#') || (before == ']' && character.code == '>')) {
+        text_add(out, "\xE2\x80\x8B");
+    }
+    spell_gnuplot(out, character);
+}
+
+/* Whether any machine with fonts has the character: Latin, Greek, Cyrillic and common signs. */
+static bool is_common(uint32_t code)
+{
+    return code < 0x500 || (code >= 0x1E00 && code < 0x2300) || code == REPLACEMENT;
+}
+
+static void spell_rare_codes(struct text *out, struct character character)
+{
+    if (!is_common(character.code)) {
+        text_add(out, " %x", (unsigned)character.code);
+    }
+}
+
+static void spell_common_label(struct text *out, struct character character)
+{
+    spell_label(out, is_common(character.code) ? character : replacement());
+}
+
+/* A character that no font has blots out a whole PDF, so the script asks before it draws one. */
+const char *escape_gnuplot_label(struct arena *arena, const char *text)
+{
+    const char *label = spell(arena, text, spell_label, false);
+    const char *rare = spell(arena, text, spell_rare_codes, false);
+    if (rare[0] == '\0') {
+        return text_format(arena, "\"%s\"", label);
+    }
+    return text_format(arena,
+                       "(type eq \"pdf\" && system(\"fc-list ':charset=%s'\") eq \"\" ? \"%s\" : "
+                       "\"%s\")",
+                       rare + 1, spell(arena, text, spell_common_label, false), label);
+}
+
 static const char *latex_command(uint32_t code)
 {
     static const struct {

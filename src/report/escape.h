@@ -20,8 +20,11 @@ const char *escape_html(struct arena *arena, const char *text);
 /* Compiles with pdflatex and no package. */
 const char *escape_latex(struct arena *arena, const char *text);
 
-/* A whole string, with its quotes, for use with `noenhanced`. */
+/* A whole string, with its quotes. */
 const char *escape_gnuplot(struct arena *arena, const char *text);
+
+/* An expression for text that a figure's script draws with `noenhanced`. */
+const char *escape_gnuplot_label(struct arena *arena, const char *text);
 
 /* The characters in valid UTF-8. */
 size_t escape_width(const char *text);

@@ -71,7 +71,7 @@ void table_set_text(const struct table *table, struct text *text)
 }
 
 /* The title is a last column, since CSV has no other place for it. */
-void table_set_csv(const struct table *table, struct text *text)
+static void set_csv(const struct table *table, struct text *text)
 {
     for (size_t i = 0; i < table->count; i++) {
         const struct table_cell *cell = &table->cells[i];
@@ -104,7 +104,7 @@ static void set_latex_cell(const struct table *table, const struct table_cell *c
     }
 }
 
-void table_set_latex(const struct table *table, struct text *text)
+static void set_latex(const struct table *table, struct text *text)
 {
     text_add(text, "%% Needs \\usepackage{booktabs}.\n\\begin{table}[htbp]\n\\centering\\small\n");
     text_add(text, "\\caption{");
@@ -123,6 +123,15 @@ void table_set_latex(const struct table *table, struct text *text)
                  i + 1 == table->columns ? "\\midrule\n" : "");
     }
     text_add(text, "\\bottomrule\n\\end{tabular}\n\\end{table}\n");
+}
+
+void table_bundle(const struct table *table, const char *name, struct bundle *bundle)
+{
+    struct text csv = {.arena = table->arena}, latex = {.arena = table->arena};
+    set_csv(table, &csv);
+    set_latex(table, &latex);
+    bundle_add(bundle, name, "csv", &csv);
+    bundle_add(bundle, name, "tex", &latex);
 }
 
 static void set_html_cell(const struct table *table, const struct table_cell *cell,

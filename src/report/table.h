@@ -2,9 +2,7 @@
 #ifndef AMLMC_REPORT_TABLE_H
 #define AMLMC_REPORT_TABLE_H
 
-#include "base/text.h"
-
-#include <stdbool.h>
+#include "report/folder.h"
 
 struct table_cell {
     const char *shown; /* what people see */
@@ -33,8 +31,9 @@ void table_add_number(struct table *table, double number, const char *shown);
 void table_add_size(struct table *table, double number);
 
 void table_set_text(const struct table *table, struct text *text);
-void table_set_csv(const struct table *table, struct text *text);
-void table_set_latex(const struct table *table, struct text *text);
 void table_set_html(const struct table *table, struct text *text);
+
+/* Adds NAME.csv and NAME.tex. */
+void table_bundle(const struct table *table, const char *name, struct bundle *bundle);
 
 #endif

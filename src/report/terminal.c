@@ -40,7 +40,7 @@ static void add_answer(const struct quantity_result *quantity, struct text *text
     const size_t count = tabulate_statistics(arena, quantity, &statistics);
     for (size_t i = 0; i < count; i++) {
         const struct statistic value = statistics[i].value;
-        text_add(text, "  %s %s", statistics[i].name,
+        text_add(text, "  %s: %s", statistics[i].name,
                  digits_to_error(arena, value.estimate, value.error));
         if (value.error > 0) {
             text_add(text, " (standard error %s)",

@@ -1,0 +1,128 @@
+/** # Figures for a result of any shape
+ *
+ * A figure must be true to its data, and must not grow with the mesh.
+ */
+#include "report/gnuplot.h"
+#include "report/illustrate.h"
+#include "report/raster.h"
+#include "report/specimen.h"
+#include "support/chapter.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/** ## A raster reproduces a linear function, and keeps a peak smaller than a pixel */
+START_TEST(rasters_are_faithful)
+{
+    const struct result result = specimen_result(
+        test_arena, (struct specimen){.levels = 1, .quantities = 1, .dimension = 2, .cells = 60});
+    const struct mesh_view *mesh = &result.levels[0].mesh;
+    double *values = NEW_ARRAY(test_arena, double, mesh->vertex_count);
+    for (size_t i = 0; i < mesh->vertex_count; i++) {
+        values[i] = mesh->coordinates[2 * i] - 2 * mesh->coordinates[2 * i + 1];
+    }
+    const struct raster smooth = raster_of_vertices(test_arena, mesh, values, 301);
+    double *spike = NEW_ARRAY(test_arena, double, mesh->cell_count), peak = 0;
+    spike[1234] = 1;
+    const struct raster spiked = raster_of_cells(test_arena, mesh, spike, 301);
+    ck_assert(smooth.pixels[0] == 30 && smooth.pixels[1] == 10);
+    for (int row = 0, i = 0; row < 10; row++) {
+        for (int column = 0; column < 30; column++, i++) {
+            ck_assert_double_eq_tol(smooth.values[i], (column + 0.5 - 2 * (row + 0.5)) / 10, 1e-12);
+            peak += spiked.values[i];
+        }
+    }
+    ck_assert_double_eq(peak, 1);
+}
+END_TEST
+
+/** ## An axis shows any range with short numbers
+ *
+ * For ranges of random size and place, even $10^9 \pm 0.01$, the ends as they are plotted are of
+ * modest size and differ within their first three digits.
+ */
+START_TEST(axes_have_short_numbers)
+{
+    for (int trial = 0; trial < 1000; trial++) {
+        const double low = (test_uniform() - 0.5) * pow(10, 80 * test_uniform() - 40);
+        const double high = low + fabs(low) * pow(10, 3 - 21 * test_uniform());
+        const struct axis axis = axis_linear((struct range){low, high}, 0);
+        const double from = axis_shown(&axis, axis.range.low),
+                     to = axis_shown(&axis, axis.range.high);
+        const double size = fmax(fabs(from), fabs(to));
+        ck_assert(axis.range.low <= low && axis.range.high >= high);
+        ck_assert(size >= 0.02 && size < 2e4 && to - from > size / 301);
+    }
+}
+END_TEST
+
+/** ## A thinned curve keeps its extremes */
+START_TEST(thinning_keeps_a_spike)
+{
+    enum { POINTS = 100000 };
+    double *x = NEW_ARRAY(test_arena, double, POINTS), *y = NEW_ARRAY(test_arena, double, POINTS);
+    for (size_t i = 0; i < POINTS; i++) {
+        x[i] = (double)i;
+        y[i] = i == 54321 ? -7 : test_uniform();
+    }
+    struct figure *figure = figure_new(&(struct gallery){.arena = test_arena}, "curve", "");
+    const struct axis axis = axis_along(x, POINTS);
+    axis_write_curve(figure, &axis, &axis, x, y, POINTS);
+    ck_assert_ptr_nonnull(strstr(figure->data.bytes, "\n54321 -7\n"));
+    ck_assert_uint_lt(figure->data.length, POINTS / 2);
+}
+END_TEST
+
+/* Draws the specimen, and checks that it has the figures named, all small and all with the title.
+ */
+static void check_figures(struct specimen specimen, const char *expected)
+{
+    const struct result result = specimen_result(test_arena, specimen);
+    struct gallery gallery = {.arena = test_arena, .title = result.title};
+    struct bundle bundle = {.arena = test_arena};
+    struct text names = {.arena = test_arena};
+    illustrate_result(&gallery, &result);
+    gallery_bundle(&gallery, &bundle);
+    const char *trouble = gnuplot_render(&gallery, &bundle);
+    if (trouble != NULL) {
+        ck_assert_str_eq(trouble, "gnuplot is not installed");
+        puts("gnuplot is not installed, so the scripts were not run");
+    }
+    for (const struct figure *figure = gallery.first; figure != NULL; figure = figure->next) {
+        text_add(&names, "%s%s", figure == gallery.first ? "" : " ", figure->name);
+        ck_assert_ptr_nonnull(strstr(figure->data.bytes, SPECIMEN_TITLE));
+        if (trouble == NULL) {
+            const char *svg = text_format(test_arena, "%s.svg", figure->name);
+            ck_assert_ptr_nonnull(
+                strstr(bundle_find(&bundle, svg)->bytes,
+                       "u'' `touch planted` @x $HOME &lt;b> 50% a_b^c &amp; {d} \\input{e}"));
+        }
+    }
+    ck_assert_str_eq(text_string(&names), expected);
+    for (size_t i = 0; i < bundle.count; i++) {
+        ck_assert_msg(bundle.files[i].length < 600000, "%s is large", bundle.files[i].name);
+    }
+}
+
+/** ## Every kind of result is drawn
+ *
+ * The title holds a shell's, gnuplot's and LaTeX's commands, and must come out of each figure as
+ * it went in. The quantity's name would lead out of the folder, were it taken for a file's.
+ */
+START_TEST(every_kind_of_result_is_drawn)
+{
+    const char *const names[] = {"../`X` \"}\\\n|中"};
+    check_figures((struct specimen){15, 1, .steps = 8, .decades = 10, .mean = 1e9, .names = names},
+                  "solutions-1-x distribution-1-x levels-1-x error-in-time-1-x grids steps");
+    check_figures((struct specimen){2, 1, .dimension = 1, .cells = 1, .steps = 1},
+                  "solutions distribution-1-q1 levels-1-q1 error-in-space-1-q1 error-in-time-1-q1 "
+                  "grids steps meshes elements");
+    check_figures((struct specimen){2, 1, .dimension = 2, .cells = 40, .deterministic = true},
+                  "solutions levels-1-q1 error-in-space-1-q1 mesh-0 mesh-1");
+    check_figures((struct specimen){1, 2, .deterministic = true}, "levels-1-q1 levels-2-q2");
+    check_figures((struct specimen){0, 1, .steps = 4}, "");
+}
+END_TEST
+
+CHAPTER("Figures", rasters_are_faithful, axes_have_short_numbers, thinning_keeps_a_spike,
+        every_kind_of_result_is_drawn)
