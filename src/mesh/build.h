@@ -25,4 +25,7 @@ size_t mesh_sort_members(uint32_t *members, size_t count);
 /* A boundary vertex that lies on a boundary facet of which it is no corner, or MESH_NONE. */
 uint32_t mesh_find_slit(struct arena *arena, const struct mesh *mesh);
 
+/* The number of sets of cells that share no facet with each other. */
+size_t mesh_count_pieces(struct arena *arena, const struct mesh *mesh);
+
 #endif

@@ -104,3 +104,29 @@ uint32_t mesh_find_slit(struct arena *arena, const struct mesh *mesh)
     arena_free(scratch);
     return found;
 }
+
+size_t mesh_count_pieces(struct arena *arena, const struct mesh *mesh)
+{
+    struct arena *scratch = arena_child(arena);
+    bool *reached = NEW_ARRAY(scratch, bool, mesh->cell_count);
+    uint32_t *stack = NEW_ARRAY(scratch, uint32_t, mesh->cell_count);
+    size_t pieces = 0;
+    for (uint32_t seed = 0; seed < mesh->cell_count; seed++) {
+        size_t height = !reached[seed];
+        pieces += height;
+        stack[0] = seed;
+        reached[seed] = true;
+        while (height > 0) {
+            const uint32_t *facets = mesh->cell_facets + stack[--height] * (mesh->dimension + 1);
+            for (size_t k = 0; k < 2 * (mesh->dimension + 1); k++) {
+                const uint32_t cell = mesh->facet_cells[2 * (size_t)facets[k / 2] + k % 2];
+                if (cell != MESH_NONE && !reached[cell]) {
+                    reached[cell] = true;
+                    stack[height++] = cell;
+                }
+            }
+        }
+    }
+    arena_free(scratch);
+    return pieces;
+}

@@ -35,7 +35,7 @@ struct gmsh_contents {
     struct notes *warnings;
     struct fault *fault;
     int version; /* 2 or 4 */
-    bool is_curved;
+    bool is_curved, has_surfaces;
     struct gmsh_node *nodes;
     size_t node_count, node_capacity;
     struct gmsh_element *elements;

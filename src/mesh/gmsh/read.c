@@ -3,8 +3,9 @@
 #include "mesh/build.h"
 #include "mesh/gmsh/contents.h"
 
-static void warn_of_slit(const struct gmsh_contents *contents, const struct mesh *mesh)
+static void warn_of_gaps(const struct gmsh_contents *contents, const struct mesh *mesh)
 {
+    const size_t pieces = mesh_count_pieces(contents->arena, mesh);
     const uint32_t vertex = mesh_find_slit(contents->arena, mesh);
     if (vertex != MESH_NONE) {
         const double *point = mesh->coordinates + vertex * mesh->dimension;
@@ -13,6 +14,11 @@ static void warn_of_slit(const struct gmsh_contents *contents, const struct mesh
                   "boundaries parts them; to join them, add Coherence or BooleanFragments to the "
                   "geometry",
                   contents->file, point[0], mesh->dimension == 2 ? point[1] : 0);
+    } else if (pieces > 1) {
+        notes_add(contents->warnings,
+                  "%s is in %zu separate pieces; any that overlap are counted twice, unless "
+                  "BooleanFragments joins them in the geometry",
+                  contents->file, pieces);
     }
 }
 
@@ -26,7 +32,13 @@ static enum status make_mesh(struct gmsh_contents *contents, struct arena *arena
                   "domain has straight sides",
                   contents->file);
     }
-    warn_of_slit(contents, mesh);
+    if (mesh->dimension == 1 && contents->has_surfaces) {
+        notes_add(contents->warnings,
+                  "%s has a surface but none of its cells, so the domain is a line; to solve on "
+                  "the surface, add a Physical Surface and mesh it with gmsh -2",
+                  contents->file);
+    }
+    warn_of_gaps(contents, mesh);
     return STATUS_OK;
 }
 

@@ -148,6 +148,7 @@ static void read_entities(struct gmsh_scanner *scanner, struct gmsh_contents *co
     for (size_t dimension = 0; dimension < 4; dimension++) {
         counts[dimension] = gmsh_scan_count(scanner, "entities");
     }
+    contents->has_surfaces = contents->has_surfaces || counts[2] > 0;
     for (int32_t dimension = 0; dimension < 4; dimension++) {
         for (size_t i = 0; i < counts[dimension] && !scanner->failed; i++) {
             read_entity(scanner, contents, dimension, partitioned);
