@@ -1,7 +1,7 @@
 /* The `fields` and `pde` sections. */
 #include "experiment/sections.h"
 
-enum { MOST_FIELDS = 32, MOST_TERMS = 10000, MOST_STEPS = 10000000 };
+enum { MOST_FIELDS = 32, MOST_STEPS = 10000000 };
 
 const char *const covariance_names[] = {"exponential", "gaussian", "matern", NULL};
 const char *const stabilisation_names[] = {"none", "supg", NULL};
@@ -28,7 +28,7 @@ static enum status read_field_law(const struct reader *reader, const struct node
     TRY(read_positive(reader, entry, &law->length));
     TRY(read_positive(reader, node_get(map, "sd"), &law->sd));
     TRY(read_required(reader, map, "terms", "100", &entry));
-    return read_count(reader, entry, 1, MOST_TERMS, &law->terms);
+    return read_count(reader, entry, 1, FIELD_MOST_TERMS, &law->terms);
 }
 
 static enum status read_fields(const struct reader *reader, struct pde_model *model)
