@@ -27,6 +27,11 @@ amlmc_result *action_publish(const struct action *action, const struct text *tex
     for (size_t i = 0; i < warnings->count; i++) {
         notes_add(&result->warnings, "%s", warnings->items[i]);
     }
+    /* This one stays out of the JSON, which is the same on every back end. */
+    const struct kernel_set *kernels = action->experiment.kernels;
+    if (kernels != NULL && kernel_set_warning(kernels) != NULL) {
+        notes_add(&result->warnings, "%s", kernel_set_warning(kernels));
+    }
     action->handle->result = result;
     return result;
 }

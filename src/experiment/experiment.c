@@ -144,7 +144,8 @@ enum status experiment_load(struct arena *arena, const struct experiment_source 
         experiment->problem = *source->solver;
         return STATUS_OK;
     }
-    return make_problem(arena, kernel_set_new(arena, source->backend), experiment, fault);
+    experiment->kernels = kernel_set_new(arena, source->backend);
+    return make_problem(arena, experiment->kernels, experiment, fault);
 }
 
 void experiment_explain(const struct experiment *experiment, const struct fault *fault,

@@ -35,7 +35,8 @@ struct experiment {
     const struct ode_model *ode; /* one of these two, or neither beside the caller's solver */
     const struct pde_model *pde;
     struct parameters parameters;
-    struct notes warnings; /* from reading */
+    struct kernel_set *kernels; /* the problem's; NULL beside the caller's solver */
+    struct notes warnings;      /* from reading */
     struct document *document;
 };
 
