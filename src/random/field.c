@@ -129,11 +129,15 @@ static void choose_terms(struct field *field, const struct eigenpairs *pairs, si
     const double largest = next_eigenvalue(field, pairs, &k);
     double value = largest, least = least_eigenvalue * largest;
     field->variance_kept = 0;
-    for (field->terms = 0; value > least; value = next_eigenvalue(field, pairs, &k)) {
+    field->terms = 0;
+    while (value > least) {
         field->families[k].terms[field->families[k].count++] = field->terms++;
         field->variance_kept = fmin(field->variance_kept + value, 1);
-        const double tied = value * (1 - tie) - noise * largest;
-        least = field->terms == wanted ? tied : field->terms < wanted ? fmin(least, tied) : least;
+        if (field->terms <= wanted) {
+            const double tied = value * (1 - tie) - noise * largest;
+            least = field->terms == wanted ? tied : fmin(least, tied);
+        }
+        value = next_eigenvalue(field, pairs, &k);
     }
 }
 

@@ -64,7 +64,7 @@ static void fit_piece(const struct table *table, size_t piece, bool is_upper, co
     gsl_poly_dd_init(differences, nodes, values, TERMS);
     gsl_poly_dd_taylor(c, 0, differences, nodes, TERMS, work);
     const double error = fabs(c[0] - ends[0]) + fabs(polynomial(c, width) - ends[1]);
-    if (!(error <= 1e-9 * fabs(ends[1] - ends[0]) + 1e-14 * fabs(ends[0]))) {
+    if (!(error <= 1e-9 * fabs(ends[1] - ends[0]) + 1e-11 * (1 + fabs(ends[0])))) {
         c[0] = NAN;
     }
 }
