@@ -1,6 +1,7 @@
 /* Setting an experiment up: its settings are only stored here, and checked by each action. */
 #include "api/handle.h"
 #include "config.h"
+#include "experiment/document.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,10 +60,18 @@ void amlmc_experiment_free(amlmc_experiment *experiment)
 
 void amlmc_experiment_set(amlmc_experiment *experiment, const char *setting)
 {
-    if (experiment == NULL) {
+    if (experiment == NULL || experiment->lacks_memory) {
         return;
     }
+    setting = setting != NULL ? setting : "";
     const size_t count = experiment->setting_count;
+    /* A sweep sets the same keys again and again, and must not make the list grow. */
+    const size_t superseded =
+        override_supersedes(setting, (const char *const *)experiment->settings, count);
+    if (superseded < count) {
+        store(experiment, &experiment->settings[superseded], setting);
+        return;
+    }
     char **settings = realloc(experiment->settings, (count + 2) * sizeof *settings);
     if (settings == NULL) {
         experiment->lacks_memory = true;
@@ -71,7 +80,7 @@ void amlmc_experiment_set(amlmc_experiment *experiment, const char *setting)
     settings[count] = settings[count + 1] = NULL;
     experiment->settings = settings;
     experiment->setting_count++;
-    store(experiment, &settings[count], setting != NULL ? setting : "");
+    store(experiment, &settings[count], setting);
 }
 
 void amlmc_experiment_set_threads(amlmc_experiment *experiment, size_t threads)

@@ -47,8 +47,8 @@ struct action {
     struct fault fault;
 };
 
-/* Loads the experiment, does the work under a guard, and leaves the outcome on the handle. */
-amlmc_status action_perform(amlmc_experiment *handle, enum status (*work)(struct action *action),
+/* Loads the experiment, does the task under a guard, and leaves the outcome on the handle. */
+amlmc_status action_perform(amlmc_experiment *handle, enum status (*task)(struct action *action),
                             const void *request);
 
 /* Gives every process of a team the failure of the first that has one, with its message. */

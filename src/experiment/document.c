@@ -155,8 +155,9 @@ static uint64_t hash_node(const struct node *node, size_t depth)
         const struct node *child = &node->children[i];
         if (depth > 0 || !(same_word(child->key, "title") || same_word(child->key, "seed") ||
                            same_word(child->key, "budget"))) {
-            const uint64_t words[] = {hash_node(child, depth + 1), is_ordered ? i : 0};
-            sum += hash_words(hash_bytes(HASH_START, words, sizeof words), child->key, is_ordered);
+            const uint64_t position = is_ordered ? i : 0;
+            sum += hash_words(hash_bytes(hash_node(child, depth + 1), &position, sizeof position),
+                              child->key, is_ordered);
         }
     }
     return sum;

@@ -44,6 +44,10 @@ enum status document_read(struct document *document, const char *name, const cha
 /* Applies "KEY=VALUE": a dotted path, and YAML to put there. The value `null` removes the key. */
 enum status document_override(struct document *document, const char *setting, struct fault *fault);
 
+/* The index of the earlier override whose place `setting` can take with the same effect as coming
+ * last, or `count` if there is none. */
+size_t override_supersedes(const char *setting, const char *const *earlier, size_t count);
+
 /* The same for documents that differ only in layout, comments, title, seed or budget. */
 uint64_t document_fingerprint(const struct document *document);
 

@@ -101,8 +101,9 @@ static enum status read_for_solver(const struct reader *reader, const struct pro
     for (size_t i = 0; i < quantities->count; i++) {
         TRY(read_keys(reader, &quantities->children[i], WORDS(GOAL_KEYS)));
     }
-    const size_t shape[] = {solver->dimensions, solver->quantities, solver->estimates_errors};
-    settings->fingerprint = hash_bytes(settings->fingerprint, shape, sizeof shape);
+    const char *shape = text_format(reader->arena, "%zu %zu %d", solver->dimensions,
+                                    solver->quantities, solver->estimates_errors);
+    settings->fingerprint = hash_bytes(settings->fingerprint, shape, strlen(shape));
     return read_goals(reader, quantities, experiment);
 }
 

@@ -118,3 +118,34 @@ enum status document_override(struct document *document, const char *setting, st
     }
     return apply(&override, &document->root, 0, origin->text);
 }
+
+/* True only if two keys certainly lead to different parts: they first differ by a letter or a
+ * digit, and not by case, spacing, typography or depth. */
+static bool are_apart(const char *a, const char *b)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_";
+    while (*a == *b && *a != '=' && *a != '\0') {
+        a++, b++;
+    }
+    return strspn(a, plain) > 0 && strspn(b, plain) > 0 && (*a | ' ') != (*b | ' ');
+}
+
+/* A removal is never merged, since it depends on what was there before. */
+static bool is_removal(const char *setting)
+{
+    const char *value = setting + strcspn(setting, "=");
+    value += strspn(value, "= ");
+    return same_word(value, "null") || same_word(value, "~");
+}
+
+size_t override_supersedes(const char *setting, const char *const *earlier, size_t count)
+{
+    size_t index = count;
+    while (index > 0 && are_apart(setting, earlier[index - 1])) {
+        index--;
+    }
+    const bool has_same_key =
+        index > 0 && strncmp(setting, earlier[index - 1], strcspn(setting, "=") + 1) == 0;
+    return has_same_key && !is_removal(setting) && !is_removal(earlier[index - 1]) ? index - 1
+                                                                                   : count;
+}

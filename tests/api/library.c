@@ -110,6 +110,29 @@ START_TEST(a_mistake_is_reported_by_the_next_action)
 }
 END_TEST
 
+/** ## The last setting of a key is the one that counts
+ *
+ * A key that is set again takes its old place in the list, so that a sweep costs the same at every
+ * step. That must not let it slip before a setting that overlaps it.
+ */
+START_TEST(the_last_setting_of_a_key_counts)
+{
+    static const char *const sequences[][3] = {
+        {"ode.elements=[", "seed=2", "ode.elements=9"},
+        {"ode.elements=5", "ODE.elements=7", "ode.elements=9"},
+        {"ode.elements=5", "ode={time: [0, 1], equations: {y': -k*y}, initial: {y: 1}}",
+         "ode.elements=9"},
+        {"ode.elements=9", "ode.scheme=dG0", "ode.scheme=null"}};
+    for (size_t i = 0; i < COUNT_OF(sequences); i++) {
+        amlmc_experiment *experiment = decay(sequences[i][0]);
+        amlmc_experiment_set(experiment, sequences[i][1]);
+        amlmc_experiment_set(experiment, sequences[i][2]);
+        ck_assert_int_eq(amlmc_experiment_solve(experiment), AMLMC_OK);
+        ck_assert_double_eq(number(experiment, "elements"), 9);
+    }
+}
+END_TEST
+
 static void *run_on_thread(void *experiment)
 {
     amlmc_experiment_run(experiment);
@@ -227,5 +250,6 @@ START_TEST(the_hosts_locale_changes_nothing)
 END_TEST
 
 CHAPTER("The library", fields_are_read_by_their_paths, one_experiment_serves_for_every_action,
-        a_mistake_is_reported_by_the_next_action, runs_at_once_do_not_disturb_each_other,
-        a_cancelled_run_gives_its_estimate_so_far, the_hosts_locale_changes_nothing)
+        a_mistake_is_reported_by_the_next_action, the_last_setting_of_a_key_counts,
+        runs_at_once_do_not_disturb_each_other, a_cancelled_run_gives_its_estimate_so_far,
+        the_hosts_locale_changes_nothing)
