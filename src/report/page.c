@@ -25,6 +25,10 @@ static const char style_sheet[] =
     "sup { line-height: 0 }\n"
     ".figures { display: grid; gap: 1.5rem 2rem; margin-top: 1.5rem;\n"
     "           grid-template-columns: repeat(auto-fill, minmax(min(100%, 22rem), 1fr)) }\n"
+    ".pairs { display: grid; gap: 0 2rem;\n"
+    "         grid-template-columns: repeat(auto-fit, minmax(min(100%, 26rem), 1fr)) }\n"
+    ".pairs table { width: 100%; font-size: .85rem }\n"
+    ".pairs .table { margin: .7rem 0 }\n"
     "figure { margin: 0; break-inside: avoid }\n"
     "img { width: 100%; max-width: 32rem }\n";
 

@@ -22,6 +22,16 @@ void table_add_heading(struct table *table, const char *heading)
     table->columns++;
 }
 
+struct table table_new(struct arena *arena, const char *title, const char *caption,
+                       const char *const *headings)
+{
+    struct table table = {.arena = arena, .title = title, .caption = caption};
+    for (; *headings != NULL; headings++) {
+        table_add_heading(&table, *headings);
+    }
+    return table;
+}
+
 void table_add_words(struct table *table, const char *words)
 {
     add(table, (struct table_cell){.shown = escape_plain(table->arena, words)});

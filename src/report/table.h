@@ -10,7 +10,7 @@ struct table_cell {
     double number; /* what CSV holds, to the last digit */
 };
 
-/* Start one as `{.arena = arena, .caption = ...}`; add the headings, then the cells row by row. */
+/* Any further headings are added first, and then the cells, row by row. */
 struct table {
     struct arena *arena;
     const char *title; /* of the experiment, or NULL */
@@ -19,6 +19,10 @@ struct table {
     struct table_cell *cells; /* the headings come first */
     size_t count, capacity;
 };
+
+/* `headings` ends with NULL. */
+struct table table_new(struct arena *arena, const char *title, const char *caption,
+                       const char *const *headings);
 
 void table_add_heading(struct table *table, const char *heading);
 void table_add_words(struct table *table, const char *words);

@@ -7,16 +7,6 @@
 /* The table of levels has room for the variances of this many quantities. */
 enum { VARIANCE_COLUMNS = 2 };
 
-static struct table begin(struct arena *arena, const struct result *result, const char *caption,
-                          const char *const *headings)
-{
-    struct table table = {.arena = arena, .title = result->title, .caption = caption};
-    for (; *headings != NULL; headings++) {
-        table_add_heading(&table, *headings);
-    }
-    return table;
-}
-
 const char *tabulate_mean(struct arena *arena, const struct quantity_result *quantity, double mean)
 {
     /* An error far below the tolerance earns two more digits, and no more. */
@@ -66,9 +56,9 @@ struct table tabulate_levels(struct arena *arena, const struct result *result)
     const size_t first = all ? 0 : most_demanding(result);
     const size_t end = all ? result->quantity_count : first + 1;
     const bool steps = result->level_count > 0 && result->levels[0].steps > 0;
-    struct table table =
-        begin(arena, result, "The levels of the estimator; cost is in solves on the first mesh.",
-              (const char *[]){"level", "elements", steps ? "steps" : NULL, NULL});
+    struct table table = table_new(
+        arena, result->title, "The levels of the estimator; cost is in solves on the first mesh.",
+        (const char *[]){"level", "elements", steps ? "steps" : NULL, NULL});
     table_add_heading(&table, "cost per sample");
     table_add_heading(&table, "samples");
     for (size_t q = first; q < end; q++) {
@@ -95,9 +85,9 @@ struct table tabulate_levels(struct arena *arena, const struct result *result)
 
 struct table tabulate_summary(struct arena *arena, const struct result *result)
 {
-    struct table table = begin(arena, result, "The estimate and its mean squared error.",
-                               (const char *[]){"quantity", "total variance", "squared bias", "MSE",
-                                                "estimate", "total cost", NULL});
+    struct table table = table_new(arena, result->title, "The estimate and its mean squared error.",
+                                   (const char *[]){"quantity", "total variance", "squared bias",
+                                                    "MSE", "estimate", "total cost", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {
         const struct quantity_result *quantity = &result->quantities[q];
         table_add_words(&table, quantity->name);
@@ -112,9 +102,9 @@ struct table tabulate_summary(struct arena *arena, const struct result *result)
 
 struct table tabulate_answers(struct arena *arena, const struct result *result)
 {
-    struct table table =
-        begin(arena, result, "Each mean with its 95% interval, which includes the bias.",
-              (const char *[]){"quantity", "mean", "from", "to", "rmse", "rmse asked for", NULL});
+    struct table table = table_new(
+        arena, result->title, "Each mean with its 95% interval, which includes the bias.",
+        (const char *[]){"quantity", "mean", "from", "to", "rmse", "rmse asked for", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {
         const struct quantity_result *quantity = &result->quantities[q];
         table_add_words(&table, quantity->name);
@@ -152,9 +142,9 @@ size_t tabulate_statistics(struct arena *arena, const struct quantity_result *qu
 
 struct table tabulate_spread(struct arena *arena, const struct result *result)
 {
-    struct table table =
-        begin(arena, result, "The spread of each quantity, which the tolerance does not govern.",
-              (const char *[]){"quantity", "statistic", "estimate", "standard error", NULL});
+    struct table table = table_new(
+        arena, result->title, "The spread of each quantity, which the tolerance does not govern.",
+        (const char *[]){"quantity", "statistic", "estimate", "standard error", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {
         const struct named_statistic *statistics;
         const size_t count = tabulate_statistics(arena, &result->quantities[q], &statistics);
@@ -173,9 +163,10 @@ struct table tabulate_spread(struct arena *arena, const struct result *result)
 struct table tabulate_differences(struct arena *arena, const struct result *result)
 {
     struct table table =
-        begin(arena, result, "Each level's difference from the one below, and its estimated error.",
-              (const char *[]){"quantity", "level", "mean", "variance", "per level",
-                               "adjoint estimate", NULL});
+        table_new(arena, result->title,
+                  "Each level's difference from the one below, and its estimated error.",
+                  (const char *[]){"quantity", "level", "mean", "variance", "per level",
+                                   "adjoint estimate", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {
         for (size_t l = 0; l < result->level_count; l++) {
             const struct level_quantity *difference = &result->levels[l].quantities[q];

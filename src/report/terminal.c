@@ -125,8 +125,7 @@ void report_survey_text(const struct survey *survey, bool is_solve, struct text 
     }
     text_add(text, "%s.\n\n", is_solve ? ", with every random input at its median" : "");
 
-    struct table table = {.arena = arena};
-    table_add_heading(&table, "quantity");
+    struct table table = table_new(arena, NULL, NULL, (const char *[]){"quantity", NULL});
     (is_solve ? add_solve : add_samples)(&table, survey);
     table_set_text(&table, text);
 }

@@ -138,9 +138,7 @@ enum status report_write(struct arena *arena, const struct result *result, const
     gallery_bundle(&gallery, &bundle);
     const char *trouble = gnuplot_render(&gallery, &bundle);
     if (trouble != NULL) {
-        notes_add(advice,
-                  "Figures are missing because %s. To draw them, run `gnuplot *.gp` in %s with "
-                  "gnuplot 5.2 or later.",
+        notes_add(advice, "Figures are missing because %s. To draw them, run `gnuplot *.gp` in %s.",
                   trouble, folder);
     }
     add_page(result, &gallery, &bundle);
