@@ -175,8 +175,8 @@ static void describe_pde(const struct pde_model *model, const struct node *secti
     if (model->is_parabolic) {
         text_add(text, " for t from %.10g to %.10g", model->start, model->end);
     }
-    text_add(text, "\n  %s-div(diffusion grad u) + velocity . grad u + reaction u = source\n",
-             model->is_parabolic ? "du/dt " : "");
+    text_add(text, "\n  %sdiv(diffusion grad u) + velocity . grad u + reaction u = source\n",
+             model->is_parabolic ? "du/dt - " : "-");
     text_add(text, "  diffusion = %s\n", formula(text, section, "diffusion", "1"));
     text_add(text, "  velocity = %s\n", formula(text, section, "velocity", "0"));
     text_add(text, "  reaction = %s\n", formula(text, section, "reaction", "0"));

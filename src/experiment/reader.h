@@ -22,7 +22,7 @@ struct reader {
 /* Checks for a map, which may be empty. `example` shows one. */
 enum status read_map(const struct reader *reader, const struct node *node, const char *example);
 
-/* Checks for a map with none but these keys, each with a value. */
+/* Checks for a map with none but these keys. */
 enum status read_keys(const struct reader *reader, const struct node *map, const char *const *keys);
 
 /* The entry under a key that must be there; `example` shows its value. */

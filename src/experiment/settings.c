@@ -175,7 +175,9 @@ enum status read_settings(const struct reader *reader, struct settings *settings
     }
     *settings = (struct settings){
         .algorithm = (enum algorithm)algorithm, .sampling = (enum sampling)sampling, .seed = 1};
-    TRY(read_text(reader, node_get(root, "title"), &settings->title));
+    const struct node *title = node_get(root, "title");
+    TRY(read_text(reader, title != NULL && title->kind != NODE_EMPTY ? title : NULL,
+                  &settings->title));
     TRY(read_pilots(reader, node_get(root, "pilot"), settings));
     TRY(read_budget(reader, node_get(root, "budget"), &settings->budget));
     return read_whole(reader, node_get(root, "seed"), 0, INT64_MAX, &settings->seed);

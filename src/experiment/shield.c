@@ -33,6 +33,9 @@ const char *shield_apply(struct arena *arena, const char *text)
             const char *first = next + strspn(next, " \t");
             is_comment = strchr("#\n", *first) != NULL;
             blank_end = is_comment ? first : next;
+            if (strncmp(next, "```", 3) == 0) {
+                blank_end = next + strcspn(next, "\n");
+            }
         }
         if (*next == '(' && next >= group_end && !is_comment) {
             group_end = end_of_group(next);

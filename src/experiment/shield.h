@@ -9,7 +9,8 @@
 
 #include "base/text.h"
 
-/* Also turns tabs to spaces on lines that hold nothing but a comment. */
+/* Also blanks what YAML would stumble on and a person would not: tabs that indent no more than a
+ * comment, and the fences of a block copied from Markdown. */
 const char *shield_apply(struct arena *arena, const char *text);
 
 /* A copy of a scalar with its signs restored. */

@@ -165,6 +165,7 @@ START_TEST(typing_and_layout_do_not_matter)
         {"-k*y", "- k*y"},
         {"-k*y", ">\n      -k\n      *y"},
         {"k", "\xCE\xBA"},
+        {DECAY, "```yaml\n" DECAY "title:\n```\n"},
         {"k", "no"},
         {"k", "gamma"},
         {"uniform", "Uniform"},
