@@ -1,0 +1,149 @@
+/* A cell's share is summed in a small dense array, and then scattered. The basis is worked out at
+ * each point, which the samples in the lanes share; so a cut cell costs no more than its points. */
+#include "pde/integrate.h"
+
+#include <string.h>
+
+enum { MOST = ELEMENT_MOST_FUNCTIONS };
+
+/* The arguments of integrate_chunk. */
+struct job {
+    const struct chunk *chunk;
+    const struct integral *integral;
+    const double *coefficients;
+    double *target;
+    const struct relocation *relocation;
+};
+
+/* The trial function of a vector's form. */
+static const double unit[1] = {1};
+
+/* Terms with the same derivative of the test function are summed before they meet it. */
+WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restrict local,
+                             size_t tests, size_t trials, size_t width)
+{
+    const struct space *space = job->chunk->space;
+    const struct point *point = &job->chunk->points[index];
+    const struct term *terms = job->integral->terms;
+    struct basis basis;
+    element_basis(space->domain, space->degree, point, &basis);
+    for (size_t term = 0; term < job->integral->term_count;) {
+        const enum derivative test = terms[term].test;
+        _Alignas(64) double sums[MOST * LANE_GROUP];
+        EACH_LANE (i, trials * width) {
+            sums[i] = 0;
+        }
+        for (; term < job->integral->term_count && terms[term].test == test; term++) {
+            const double *coefficient = job->coefficients + term * LANES + index * width;
+            const double *trial = trials == 1 ? unit : basis.of[terms[term].trial];
+            for (size_t j = 0; j < trials; j++) {
+                EACH_LANE (lane, width) {
+                    sums[j * width + lane] += trial[j] * coefficient[lane];
+                }
+            }
+        }
+        for (size_t i = 0; i < tests; i++) {
+            const double weight = point->weight * basis.of[test][i];
+            EACH_LANE (k, trials * width) {
+                local[i * trials * width + k] += weight * sums[k];
+            }
+        }
+    }
+}
+
+static void relocate(const struct job *job, size_t cell, const double *local, size_t trials)
+{
+    const struct relocation *to = job->relocation;
+    const size_t width = job->chunk->width;
+    const size_t tests = job->chunk->space->functions;
+    const uint32_t *numbers = job->chunk->space->cell_numbers + cell * tests;
+    for (size_t i = 0; i < tests; i++) {
+        double sums[LANE_GROUP] = {0};
+        for (size_t j = 0; j < trials; j++) {
+            const double *entry = local + (i * trials + j) * width;
+            for (size_t lane = 0; lane < width; lane++) {
+                sums[lane] +=
+                    entry[lane] * (trials == 1 ? 1 : to->trial[numbers[j] * width + lane]);
+            }
+        }
+        for (size_t lane = 0; lane < width; lane++) {
+            const double share = to->scale * to->test[numbers[i] * width + lane] * sums[lane];
+            to->by_coefficient[numbers[i] * width + lane] -= share;
+            to->by_cell[cell * width + lane] += share;
+        }
+    }
+}
+
+WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t trials, size_t width)
+{
+    const struct chunk *chunk = job->chunk;
+    const uint32_t *places = trials == 1 ? chunk->space->cell_numbers : chunk->space->cell_entries;
+    for (size_t index = 0; index < chunk->count;) {
+        const size_t cell = chunk->points[index].cell;
+        _Alignas(64) double local[(size_t)MOST * MOST * LANE_GROUP];
+        EACH_LANE (i, tests * trials * width) {
+            local[i] = 0;
+        }
+        for (; index < chunk->count && chunk->points[index].cell == cell; index++) {
+            add_point(job, index, local, tests, trials, width);
+        }
+        if (!job->target) {
+            relocate(job, cell, local, trials);
+            continue;
+        }
+        for (size_t i = 0; i < tests * trials; i++) {
+            double *entry = job->target + places[cell * tests * trials + i] * width;
+            EACH_LANE (lane, width) {
+                entry[lane] += local[i * width + lane];
+            }
+        }
+    }
+}
+
+/* The usual elements get loops of known length. */
+WIDTH_GENERIC void integrate_elements(const struct job *job, bool is_matrix, size_t width)
+{
+    const size_t functions = job->chunk->space->functions;
+    if (!is_matrix) {
+        integrate_cells(job, functions, 1, width);
+    } else if (functions == 3) {
+        integrate_cells(job, 3, 3, width);
+    } else if (functions == 6) {
+        integrate_cells(job, 6, 6, width);
+    } else {
+        integrate_cells(job, functions, functions, width);
+    }
+}
+
+VECTORISED void integrate_chunk(const struct chunk *chunk, const struct integral *integral,
+                                bool is_matrix, const double *coefficients, double *target,
+                                const struct relocation *relocation)
+{
+    const struct job job = {chunk, integral, coefficients, target, relocation};
+    AT_WIDTH(chunk->width, integrate_elements, &job, is_matrix);
+}
+
+WIDTH_GENERIC void interpolate(const struct chunk *chunk, const double *function, double *row,
+                               size_t width)
+{
+    const struct space *space = chunk->space;
+    for (size_t index = 0; index < chunk->count; index++) {
+        const struct point *point = &chunk->points[index];
+        const uint32_t *numbers = space->cell_numbers + point->cell * space->functions;
+        double values[MOST];
+        double sums[LANE_GROUP] = {0};
+        element_values(&space->domain->mesh, space->degree, point, values);
+        for (size_t i = 0; i < space->functions; i++) {
+            EACH_LANE (lane, width) {
+                sums[lane] += values[i] * function[numbers[i] * width + lane];
+            }
+        }
+        memcpy(row + index * width, sums, width * sizeof(double));
+    }
+}
+
+VECTORISED void integrate_interpolate(const struct chunk *chunk, const double *function,
+                                      double *row)
+{
+    AT_WIDTH(chunk->width, interpolate, chunk, function, row);
+}

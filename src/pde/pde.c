@@ -1,0 +1,165 @@
+/* The methods of a PDE's problem, and the choices that its file leaves open. */
+#include "pde/pde.h"
+
+#include "pde/picture.h"
+#include "pde/posed.h"
+#include "pde/solver.h"
+
+struct pde {
+    const struct weak *weak;
+    struct method method;
+    struct layout first;
+    struct notes notes, warnings;
+};
+
+static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
+                              struct discretisation *mesh, struct fault *fault)
+{
+    (void)rmse, (void)fault;
+    const struct pde *pde = self;
+    *mesh = level_new(arena, pde->weak, pde->method, &pde->first);
+    return STATUS_OK;
+}
+
+static enum status next_mesh(void *self, const struct discretisation *mesh,
+                             const struct evidence *evidence, struct arena *arena,
+                             struct discretisation *finer, struct fault *fault)
+{
+    const struct pde *pde = self;
+    const struct level *level = mesh->self;
+    const struct orders orders = {2 * (double)pde->method.degree,
+                                  (double)level->coarse->stepping.scheme.order};
+    struct layout layout;
+    TRY(layout_refine(arena, pde->weak->model, orders, &level->layout, evidence, &layout, fault));
+    *finer = level_new(arena, pde->weak, pde->method, &layout);
+    return STATUS_OK;
+}
+
+static void *new_workspace(const void *self, const struct discretisation *mesh, bool errors,
+                           struct arena *arena)
+{
+    (void)self;
+    return solver_new(arena, mesh->self, errors);
+}
+
+static void evaluate(const void *self, const struct discretisation *mesh, void *workspace,
+                     struct batch *batch)
+{
+    (void)self;
+    solver_evaluate(workspace, mesh->work, batch);
+}
+
+static void explain(const void *self, const double *point, uint8_t outcome, struct text *text)
+{
+    static const struct {
+        const char *cause, *remedy;
+    } failures[] = {
+        [FAILURE_DIFFUSION] =
+            {"the diffusion is not positive",
+             "give it a law that keeps it so, such as lognormal or exp of a field"},
+        [FAILURE_SINGULAR] = {"the problem is singular",
+                              "check that a value, a transfer or a reaction fixes the level of u"},
+        [FAILURE_NOT_FINITE] =
+            {"a coefficient, the solution or a quantity is not a finite number",
+             "look for a division by zero, an overflow, or the root or logarithm "
+             "of a negative number"},
+        [FAILURE_NEWTON] = {"Newton's method does not converge",
+                            "with this source the equation may have no solution, or one that blows "
+                            "up; if it has, start from a finer mesh"},
+        [FAILURE_NO_EVENT] = {"an event never happens",
+                              "lengthen 'time', give the quantity an 'otherwise', or, if the first "
+                              "mesh is too coarse to show it, give that more cells"},
+        [FAILURE_ESTIMATE] = {"the error estimate is not a finite number",
+                              "check that the source and the quantities have finite derivatives in "
+                              "u, and that the coefficients are finite everywhere"}};
+    const struct parameters *parameters = &((const struct pde *)self)->weak->model->parameters;
+    text_add(text, "%s", failures[outcome].cause);
+    if (parameters->draws.count > 0) {
+        text_add(text, " for ");
+        parameters_describe(parameters, point, text);
+    }
+    text_add(text, "; %s", failures[outcome].remedy);
+}
+
+static void remark(const void *self, unsigned bit, struct text *text)
+{
+    (void)self;
+    if (bit == REMARK_NEAR_TOUCH) {
+        text_add(text,
+                 "in some samples an event's two sides nearly touch without crossing, or only "
+                 "just cross; a finer mesh may count those crossings differently");
+    }
+}
+
+static void forecast(void *self, double seconds)
+{
+    const struct pde *pde = self;
+    /* Most of a sample's time goes to linear algebra, which native kernels do not speed up. */
+    const double kernels_share = 0.05;
+    kernel_set_forecast(pde->weak->language.kernels, kernels_share * seconds);
+}
+
+static bool trace(const void *self, const struct discretisation *mesh, const double *point,
+                  struct arena *arena, struct solution_view *solution)
+{
+    (void)self;
+    return picture_trace(arena, mesh->self, point, solution);
+}
+
+static struct method choose_method(const struct pde_model *model)
+{
+    const enum scheme_kind scheme = model->scheme != SCHEME_DEFAULT ? model->scheme
+                                    : model->as_paper               ? SCHEME_CG1
+                                                                    : SCHEME_DG1;
+    const bool is_continuous = scheme < SCHEME_DG0;
+    return (struct method){.degree = model->degree     ? model->degree
+                                     : model->as_paper ? 1
+                                                       : 2,
+                           .family = is_continuous ? FAMILY_CONTINUOUS : FAMILY_DISCONTINUOUS,
+                           .time_degree =
+                               is_continuous ? scheme - SCHEME_CG1 + 1 : scheme - SCHEME_DG0};
+}
+
+static void describe_choices(struct pde *pde)
+{
+    const struct pde_model *model = pde->weak->model;
+    struct text text = {.arena = pde->notes.arena};
+    text_add(&text, "elements of degree %zu", pde->method.degree);
+    if (pde->weak->is_stabilised) {
+        text_add(&text, ", with SUPG where the cell's Peclet number is above 1");
+    }
+    if (model->is_parabolic) {
+        text_add(&text, "; %cG%zu in time", pde->method.family == FAMILY_CONTINUOUS ? 'c' : 'd',
+                 pde->method.time_degree);
+    }
+    notes_add(&pde->notes, "%s", text_string(&text));
+    for (size_t i = 0; i < model->field_count; i++) {
+        const struct field *field = pde->weak->inputs.fields[i];
+        notes_add(&pde->notes, "the field %s has %zu terms, which keep %.4g%% of its variance",
+                  model->fields[i].name, field_terms(field), 100 * field_variance_kept(field));
+    }
+}
+
+enum status pde_problem_new(struct arena *arena, const struct pde_model *model,
+                            struct kernel_set *kernels, struct problem *problem,
+                            struct fault *fault)
+{
+    static const struct problem_methods methods = {first_mesh, next_mesh, new_workspace, evaluate,
+                                                   explain,    remark,    forecast,      trace};
+    struct pde *pde = NEW(arena, struct pde);
+    *pde = (struct pde){.method = choose_method(model),
+                        .first = layout_first(arena, model),
+                        .notes = {.arena = arena},
+                        .warnings = {.arena = arena}};
+    TRY(weak_new(arena, model, kernels, &pde->weak, fault));
+    TRY(posed_check(arena, pde->weak, &pde->first.mesh, &pde->warnings, fault));
+    describe_choices(pde);
+    *problem = (struct problem){.methods = &methods,
+                                .self = pde,
+                                .dimensions = pde->weak->inputs.dimensions,
+                                .quantities = model->quantity_count,
+                                .estimates_errors = true,
+                                .notes = &pde->notes,
+                                .warnings = &pde->warnings};
+    return STATUS_OK;
+}

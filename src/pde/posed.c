@@ -1,0 +1,160 @@
+/* Only what holds for every sample is refused here; the rest is an outcome of the sample. */
+#include "pde/posed.h"
+
+#include "pde/analysis.h"
+
+static uint32_t root_of(uint32_t *parents, uint32_t vertex)
+{
+    while (parents[vertex] != vertex) {
+        parents[vertex] = parents[parents[vertex]];
+        vertex = parents[vertex];
+    }
+    return vertex;
+}
+
+/* A forest of the vertices, with a tree for each connected piece of the mesh. */
+static uint32_t *join_pieces(struct arena *arena, const struct mesh *mesh)
+{
+    uint32_t *parents = NEW_ARRAY(arena, uint32_t, mesh->vertex_count);
+    for (uint32_t vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        parents[vertex] = vertex;
+    }
+    for (size_t cell = 0; cell < mesh->cell_count; cell++) {
+        const uint32_t *corners = mesh->corners + cell * (mesh->dimension + 1);
+        for (size_t k = 1; k <= mesh->dimension; k++) {
+            const uint32_t root = root_of(parents, corners[0]);
+            parents[root_of(parents, corners[k])] = root;
+        }
+    }
+    return parents;
+}
+
+static bool fixes_level(const struct pde_model *model, uint32_t owner)
+{
+    if (owner == OWNER_NONE) {
+        return false;
+    }
+    const struct pde_condition *condition = &model->conditions[owner];
+    return condition->kind == PDE_VALUE ||
+           (condition->kind == PDE_TRANSFER && !expr_is_zero(model->graph, condition->data));
+}
+
+static const char *describe_position(struct arena *arena, size_t dimension, const double *position)
+{
+    return dimension == 1 ? text_format(arena, "x = %g", position[0])
+                          : text_format(arena, "x = %g, y = %g", position[0], position[1]);
+}
+
+static enum status check_level(struct arena *arena, const struct domain *domain,
+                               struct fault *fault)
+{
+    const struct pde_model *model = domain->model;
+    const struct mesh *mesh = &domain->mesh;
+    if (model->is_parabolic || !expr_is_zero(model->graph, model->reaction) ||
+        expr_kinds(model->graph, model->source) & EXPR_STATE) {
+        return STATUS_OK;
+    }
+    uint32_t *parents = join_pieces(arena, mesh);
+    bool *fixed = NEW_ARRAY(arena, bool, mesh->vertex_count);
+    bool any = false;
+    for (size_t facet = 0; facet < mesh->facet_count; facet++) {
+        if (fixes_level(model, domain->facet_owners[facet])) {
+            any = fixed[root_of(parents, mesh->facet_corners[facet * mesh->dimension])] = true;
+        }
+    }
+    for (uint32_t vertex = 0; vertex < mesh->vertex_count; vertex++) {
+        if (!fixed[root_of(parents, vertex)]) {
+            const char *where = describe_position(arena, mesh->dimension,
+                                                  mesh->coordinates + vertex * mesh->dimension);
+            return REFUSE(fault, model->place,
+                          "the problem is singular: nothing fixes the level of u%s%s; give part of "
+                          "the boundary a 'value' or a 'transfer', or add a 'reaction'",
+                          any ? " in the separate piece of the mesh at " : "", any ? where : "");
+        }
+    }
+    return STATUS_OK;
+}
+
+static enum status check_diffusion(struct arena *arena, const struct weak *weak,
+                                   const struct domain *domain, struct fault *fault)
+{
+    const struct pde_model *model = weak->model;
+    const struct mesh *mesh = &domain->mesh;
+    if (expr_kinds(model->graph, model->diffusion) & ~(uint32_t)EXPR_SPACE) {
+        return STATUS_OK;
+    }
+    const struct pieces cells =
+        support_pieces(arena, domain, &(struct support){.kind = OVER_DOMAIN});
+    const struct cubature rule = cubature_of_degree(mesh->dimension, 2);
+    const size_t count = cells.count * rule.count;
+    struct point *points = NEW_ARRAY(arena, struct point, count);
+    for (size_t i = 0; i < cells.count; i++) {
+        piece_apply_rule(&cells.items[i], &rule, points + i * rule.count);
+    }
+    const struct shapes diffusion =
+        shapes_new(&weak->language.place, (struct expr_list){1, &model->diffusion});
+    const double *values = shapes_evaluate(arena, &diffusion, domain, 1, points, count);
+    for (size_t i = 0; i < count; i++) {
+        if (!(values[i] > 0)) {
+            double position[2];
+            domain_position(domain, points[i].cell, points[i].barycentric, position);
+            return REFUSE(fault, model->diffusion_place,
+                          "the diffusion must be positive, but is %g at %s", values[i],
+                          describe_position(arena, mesh->dimension, position));
+        }
+    }
+    return STATUS_OK;
+}
+
+/* True if the diffusion jumps inside some cell. */
+static bool jumps_within_cells(struct arena *arena, const struct weak *weak,
+                               const struct domain *domain)
+{
+    struct expr_graph *graph = weak->model->graph;
+    const struct seams seams =
+        analysis_seams(graph, (struct expr_list){1, &weak->model->diffusion}, arena);
+    for (const struct seam *seam = seams.items; seam < seams.items + seams.count; seam++) {
+        const uint32_t kinds = expr_kinds(graph, seam->argument);
+        if (!seam->jumps || !(kinds & (EXPR_SPACE | EXPR_FIELD))) {
+            continue;
+        }
+        if (kinds != EXPR_SPACE) {
+            return true;
+        }
+        const struct fixed_seam fixed = {
+            shapes_new(&weak->language.place, (struct expr_list){1, &seam->argument}),
+            seam->at_integers};
+        struct pieces pieces =
+            support_pieces(arena, domain, &(struct support){.kind = OVER_DOMAIN});
+        features_resolve(&(struct features){.seam_count = 1, .seams = &fixed},
+                         &(struct resolution){.domain = domain}, &pieces);
+        if (pieces.count > domain->mesh.cell_count) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static enum status check(struct arena *arena, const struct weak *weak, const struct mesh *mesh,
+                         struct notes *warnings, struct fault *fault)
+{
+    const struct domain domain = domain_new(arena, weak->model, mesh);
+    TRY(check_diffusion(arena, weak, &domain, fault));
+    TRY(check_level(arena, &domain, fault));
+    if (jumps_within_cells(arena, weak, &domain)) {
+        notes_add(warnings,
+                  "the diffusion jumps inside elements, where the solution has a kink that they "
+                  "cannot follow: convergence is slow, and one mesh's error estimate too small. "
+                  "A mesh with edges along the jump avoids both");
+    }
+    return STATUS_OK;
+}
+
+enum status posed_check(struct arena *arena, const struct weak *weak, const struct mesh *mesh,
+                        struct notes *warnings, struct fault *fault)
+{
+    struct arena *scratch = arena_child(arena);
+    const enum status status = check(scratch, weak, mesh, warnings, fault);
+    arena_free(scratch);
+    return status;
+}

@@ -1,0 +1,382 @@
+/* A sample that fails is tried again: a parabolic one with every step split, a stationary one from
+ * another guess. Both rules depend on the level and the sample alone. */
+#include "pde/solver.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { ATTEMPTS = 3, SPLIT_BITS = 2 };
+
+static double *vectors_of(struct arena *arena, const struct solver *solver, size_t count)
+{
+    return arena_allocate(arena, count, evaluator_offset(solver->evaluator, 1) * sizeof(double));
+}
+
+static struct trajectory trajectory_new(struct arena *arena, const struct solver *solver,
+                                        const struct timeline *timeline)
+{
+    const size_t segment = solver->weigher ? timeline->segment : 1;
+    const size_t segments = (timeline->grid.elements + segment - 1) / segment;
+    return (struct trajectory){
+        timeline, segment,
+        vectors_of(arena, solver, segment * solver->stepping->system->scheme.stages + 1),
+        solver->weigher ? vectors_of(arena, solver, segments) : NULL};
+}
+
+struct solver *solver_new(struct arena *arena, struct level *level, bool errors)
+{
+    const struct discrete *coarse = level->coarse;
+    const struct weak *weak = coarse->weak;
+    struct solver *solver = NEW(arena, struct solver);
+    *solver = (struct solver){.arena = arena,
+                              .level = level,
+                              .model = weak->model,
+                              .sample = sample_new(arena, &weak->inputs, coarse->width),
+                              .readings = readings_new(arena, weak->model)};
+    solver->evaluator = evaluator_new(arena, coarse, solver->sample);
+    solver->opening = stepper_new(arena, solver->evaluator, weak_opening(weak), &coarse->opening);
+    solver->start = vectors_of(arena, solver, 2);
+    if (errors) {
+        const struct discrete *fine = level_fine(level);
+        if (!fine) {
+            arena_exhausted(arena);
+        }
+        solver->weigher = weigher_new(arena, solver->evaluator, fine);
+    }
+    if (weak->model->is_parabolic) {
+        solver->stepping =
+            stepper_new(arena, solver->evaluator, &weak->equation, &coarse->stepping);
+        solver->trajectory = trajectory_new(arena, solver, &level->timeline);
+    }
+    return solver;
+}
+
+static struct step opening_step(const struct solver *solver)
+{
+    return timeline_opening(solver->model->start, solver->model->end);
+}
+
+/* Returns those of the lanes in which the diffusion is not positive. */
+static lane_set check_diffusion(struct solver *solver, lane_set lanes, double time)
+{
+    double doubts[LANE_GROUP];
+    vector_largest(solver->evaluator->vector,
+                   evaluator_form(solver->evaluator, FORM_DOUBT, time, NULL), doubts);
+    lane_set failed = 0;
+    for (size_t lane = 0; lane < solver->sample->width; lane++) {
+        if (lane_set_has(lanes, lane) && doubts[lane] > 0) {
+            solver->outcomes[lane] = FAILURE_DIFFUSION;
+            failed |= (lane_set)1 << lane;
+        }
+    }
+    return failed;
+}
+
+/* Newton's method starts from a constant: the mean of the boundary values, or 1 more or less. */
+static void guess(struct solver *solver, size_t attempt)
+{
+    static const double shifts[ATTEMPTS] = {0, 1, -1};
+    const struct space *space = solver->evaluator->space;
+    const size_t width = solver->sample->width;
+    const double *given = evaluator_form(solver->evaluator, FORM_BOUNDARY, 0, NULL);
+    double sums[LANE_GROUP] = {0};
+    double count = 0;
+    for (size_t vertex = 0; given && vertex < space->domain->mesh.vertex_count; vertex++) {
+        const size_t number = space->numbers[vertex];
+        count += number >= space->free;
+        for (size_t lane = 0; number >= space->free && lane < width; lane++) {
+            sums[lane] += given[number * width + lane];
+        }
+    }
+    for (size_t vertex = 0; vertex < space->domain->mesh.vertex_count; vertex++) {
+        for (size_t lane = 0; lane < width; lane++) {
+            solver->start[space->numbers[vertex] * width + lane] =
+                sums[lane] / fmax(count, 1) + shifts[attempt];
+        }
+    }
+}
+
+lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt)
+{
+    const struct step step = opening_step(solver);
+    if (solver->evaluator->forms[solver->opening->equation->reaction].values) {
+        guess(solver, attempt);
+    }
+    memset(solver->outcomes, attempt == 0 ? OUTCOME_SOLVED : OUTCOME_RETRIED, LANE_GROUP);
+    lanes &= ~check_diffusion(solver, lanes, step.start);
+    lanes &= ~stepper_solve(solver->opening, &step, solver->start, ~lanes, solver->outcomes);
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        solver->ends[lane] = lane_set_has(lanes, lane) ? SIZE_MAX : 0;
+    }
+    return lanes;
+}
+
+static lane_set lanes_in_step(const struct solver *solver, size_t index)
+{
+    lane_set lanes = 0;
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        lanes |= (lane_set)(index < solver->ends[lane]) << lane;
+    }
+    return lanes;
+}
+
+static void stop_lanes(struct solver *solver, lane_set lanes, size_t end)
+{
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        if (lane_set_has(lanes, lane) && end < solver->ends[lane]) {
+            solver->ends[lane] = end;
+        }
+    }
+}
+
+static double *nodes_of(const struct solver *solver, const struct trajectory *trajectory,
+                        size_t index)
+{
+    const size_t first = index % trajectory->segment * solver->stepping->system->scheme.stages;
+    return trajectory->nodes + evaluator_offset(solver->evaluator, first);
+}
+
+static double *checkpoint_of(const struct solver *solver, const struct trajectory *trajectory,
+                             size_t index)
+{
+    return trajectory->checkpoints +
+           evaluator_offset(solver->evaluator, index / trajectory->segment);
+}
+
+static void solve_step(struct solver *solver, const struct trajectory *trajectory, size_t index)
+{
+    const struct step *step = &trajectory->timeline->steps[index];
+    const struct system *system = solver->stepping->system;
+    lane_set lanes = lanes_in_step(solver, index);
+    if (solver->level->coarse->weak->forms[FORM_DOUBT].kinds & EXPR_TIME) {
+        for (size_t i = 0; i < system->scheme.stages; i++) {
+            lanes &= ~check_diffusion(solver, lanes, step_time(step, system->points[i].place));
+        }
+    }
+    lanes &= ~stepper_solve(solver->stepping, step, nodes_of(solver, trajectory, index), ~lanes,
+                            solver->outcomes);
+    stop_lanes(solver, ~lanes, index);
+}
+
+const double *solver_step(struct solver *solver, const struct trajectory *trajectory, size_t index)
+{
+    const struct evaluator *evaluator = solver->evaluator;
+    if (index % trajectory->segment == 0) {
+        const size_t last = trajectory->segment * solver->stepping->system->scheme.stages;
+        const double *value = index == 0 ? solver->start + evaluator_offset(evaluator, 1)
+                                         : trajectory->nodes + evaluator_offset(evaluator, last);
+        vector_copy(evaluator->vector, value, trajectory->nodes);
+        if (trajectory->checkpoints) {
+            vector_copy(evaluator->vector, value, checkpoint_of(solver, trajectory, index));
+        }
+    }
+    solve_step(solver, trajectory, index);
+    return nodes_of(solver, trajectory, index);
+}
+
+/* Returns the lanes that have every quantity. */
+static lane_set read_step(struct solver *solver, const struct solved_step *solved)
+{
+    lane_set done = lane_set_first(LANE_GROUP);
+    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+        reading_advance(&solver->readings[i], i, solved);
+        done &= solver->readings[i].taken;
+    }
+    return done;
+}
+
+/* Returns the number of steps that it took. */
+static size_t sweep_forward(struct solver *solver, const struct trajectory *trajectory)
+{
+    const struct timeline *timeline = trajectory->timeline;
+    size_t index = 0;
+    for (; index < timeline->grid.elements && lanes_in_step(solver, index); index++) {
+        const struct solved_step solved = {solver->evaluator, solver->stepping->system,
+                                           &timeline->steps[index], index,
+                                           solver_step(solver, trajectory, index)};
+        stop_lanes(solver, read_step(solver, &solved), index + 1);
+    }
+    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+        if (solver->model->quantities[i].is_event) {
+            reading_finish(&solver->readings[i], i, solver->evaluator, timeline);
+        }
+    }
+    return index;
+}
+
+/* A group of the batch's samples, and which of them this attempt is for. */
+struct group {
+    struct batch *batch;
+    size_t first;
+    lane_set lanes;
+};
+
+static double *contributions_of(const struct solver *solver, const struct group *group, size_t lane,
+                                size_t quantity)
+{
+    const struct layout *layout = &solver->level->layout;
+    const size_t row = (group->first + lane) * solver->model->quantity_count + quantity;
+    return group->batch->contributions + row * (layout->mesh.cell_count + layout->grid.elements);
+}
+
+/* Passes the latest step's part from time to the step of the level's own grid that holds it. */
+static void store_time_part(const struct solver *solver, const struct group *group,
+                            const struct step *step, size_t index)
+{
+    const struct layout *layout = &solver->level->layout;
+    const size_t cell = layout->mesh.cell_count + grid_locate(&layout->grid, step->end);
+    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+        const struct reading *reading = &solver->readings[i];
+        for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+            if (lane_set_has(group->lanes, lane)) {
+                contributions_of(solver, group, lane, i)[cell] +=
+                    solver->weigher->ledgers[i].from_time[lane] +
+                    reading_offset_in_step(reading, &solver->weigher->stepping->system->scheme,
+                                           index, lane);
+            }
+        }
+    }
+}
+
+static void set_weights(const struct solver *solver, const struct stepper *stepper, size_t index)
+{
+    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+        reading_weights(&solver->readings[i], &stepper->system->scheme, index,
+                        solver->weigher->ledgers[i].weights);
+    }
+}
+
+static void sweep_back(struct solver *solver, const struct group *group,
+                       const struct trajectory *trajectory, size_t steps)
+{
+    for (size_t index = steps; index-- > 0;) {
+        if (index + 1 < steps && (index + 1) % trajectory->segment == 0) {
+            vector_copy(solver->evaluator->vector, checkpoint_of(solver, trajectory, index),
+                        trajectory->nodes);
+            for (size_t again = index + 1 - trajectory->segment; again <= index; again++) {
+                solve_step(solver, trajectory, again);
+            }
+        }
+        const struct step *step = &trajectory->timeline->steps[index];
+        set_weights(solver, solver->weigher->stepping, index);
+        weigher_step(solver->weigher, solver->stepping->system, step,
+                     nodes_of(solver, trajectory, index));
+        if (solver->weigher->localises) {
+            store_time_part(solver, group, step, index);
+        }
+    }
+}
+
+static void estimate_errors(struct solver *solver, const struct group *group,
+                            const struct trajectory *trajectory, size_t steps)
+{
+    struct weigher *weigher = solver->weigher;
+    const struct step opening = opening_step(solver);
+    weigher_begin(weigher, group->batch->contributions != NULL);
+    sweep_back(solver, group, trajectory, steps);
+    /* No quantity of a parabolic problem is read in the opening step. */
+    set_weights(solver, weigher->opening, solver->model->is_parabolic ? SIZE_MAX - 1 : 0);
+    weigher_step(weigher, solver->opening->system, &opening, solver->start);
+    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+        for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+            if (!lane_set_has(group->lanes, lane)) {
+                continue;
+            }
+            const double error = weigher->ledgers[i].total[lane] + solver->readings[i].offset[lane];
+            group->batch->errors[i * LANES + group->first + lane] = error;
+            if (!isfinite(error)) {
+                group->batch->outcomes[group->first + lane] = FAILURE_ESTIMATE;
+            } else if (weigher->localises) {
+                weigher_share_out(weigher, i, lane, contributions_of(solver, group, lane, i));
+            }
+        }
+    }
+}
+
+/* Stores one lane's values, and returns what became of it. */
+static uint8_t store_values(const struct solver *solver, const struct group *group, size_t lane)
+{
+    uint8_t outcome = solver->outcomes[lane];
+    for (size_t i = 0; i < solver->model->quantity_count && outcome < OUTCOME_FAILED; i++) {
+        const struct reading *reading = &solver->readings[i];
+        group->batch->values[i * LANES + group->first + lane] = reading->value[lane];
+        if (!isfinite(reading->value[lane])) {
+            outcome = FAILURE_NOT_FINITE;
+        } else if (!lane_set_has(reading->taken, lane) &&
+                   solver->model->quantities[i].crossing.otherwise == EXPR_NONE) {
+            outcome = FAILURE_NO_EVENT;
+        } else if (reading->search && reading->search->doubt[lane] != 0) {
+            group->batch->remarks |= 1U << REMARK_NEAR_TOUCH;
+        }
+    }
+    return outcome;
+}
+
+/* Returns the lanes that are worth another attempt. */
+static lane_set attempt_group(struct solver *solver, struct group group,
+                              const struct trajectory *trajectory, size_t attempt)
+{
+    const struct pde_model *model = solver->model;
+    for (size_t i = 0; i < model->quantity_count; i++) {
+        reading_begin(&solver->readings[i], &model->quantities[i]);
+    }
+    solver_open(solver, group.lanes, attempt);
+    size_t steps = 0;
+    if (model->is_parabolic) {
+        steps = sweep_forward(solver, trajectory);
+    } else {
+        const struct step step = opening_step(solver);
+        read_step(solver, &(struct solved_step){solver->evaluator, solver->opening->system, &step,
+                                                0, solver->start});
+    }
+    lane_set again = 0;
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        if (lane_set_has(group.lanes, lane)) {
+            const uint8_t outcome = store_values(solver, &group, lane);
+            group.batch->outcomes[group.first + lane] = outcome;
+            group.lanes ^= (lane_set)(outcome >= OUTCOME_FAILED) << lane;
+            again |= (lane_set)(outcome == FAILURE_NEWTON || outcome == FAILURE_NO_EVENT) << lane;
+        }
+    }
+    if (group.batch->errors && group.lanes) {
+        estimate_errors(solver, &group, trajectory, steps);
+    }
+    return again;
+}
+
+static lane_set retry_group(struct solver *solver, struct group group, size_t attempt, double work)
+{
+    const double width = (double)solver->sample->width;
+    if (!solver->model->is_parabolic) {
+        group.batch->extra_work += width * work;
+        return attempt_group(solver, group, NULL, attempt);
+    }
+    struct arena *scratch = arena_child(solver->arena);
+    const struct grid *grid = &solver->level->layout.grid;
+    size_t *pieces = NEW_ARRAY(scratch, size_t, grid->elements);
+    for (size_t i = 0; i < grid->elements; i++) {
+        pieces[i] = (size_t)1 << (SPLIT_BITS * attempt);
+    }
+    const struct grid finer = grid_split(scratch, grid, pieces);
+    const struct timeline timeline = level_timeline(scratch, solver->level, &finer);
+    const struct trajectory trajectory = trajectory_new(scratch, solver, &timeline);
+    group.batch->extra_work += width * work * (double)pieces[0];
+    const lane_set again = attempt_group(solver, group, &trajectory, attempt);
+    arena_free(scratch);
+    return again;
+}
+
+void solver_evaluate(struct solver *solver, double work, struct batch *batch)
+{
+    const size_t width = solver->sample->width;
+    sample_draw(solver->sample, batch->points, batch->count);
+    for (size_t first = 0; first < batch->count; first += width) {
+        const size_t left = batch->count - first;
+        struct group group = {batch, first, lane_set_first(left < width ? left : width)};
+        sample_select(solver->sample, first);
+        group.lanes = attempt_group(solver, group, &solver->trajectory, 0);
+        for (size_t attempt = 1; group.lanes && attempt < ATTEMPTS; attempt++) {
+            group.lanes = retry_group(solver, group, attempt, work);
+        }
+    }
+}

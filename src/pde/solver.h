@@ -1,0 +1,44 @@
+/* One thread's solver on one level: forward through the steps, and back with the adjoint. */
+#ifndef AMLMC_PDE_SOLVER_H
+#define AMLMC_PDE_SOLVER_H
+
+#include "pde/level.h"
+#include "pde/reading.h"
+#include "pde/weigher.h"
+
+/* The bits of batch.remarks. */
+enum { REMARK_NEAR_TOUCH };
+
+/* The vectors that a sweep keeps; see struct timeline. */
+struct trajectory {
+    const struct timeline *timeline;
+    size_t segment;
+    double *nodes;       /* of one segment; each step's last is the next one's first */
+    double *checkpoints; /* NULL if no adjoint follows */
+};
+
+struct solver {
+    struct arena *arena;
+    const struct level *level;
+    const struct pde_model *model;
+    struct sample *sample;
+    struct evaluator *evaluator;
+    struct stepper *opening, *stepping;
+    struct weigher *weigher; /* NULL without error estimates */
+    struct reading *readings;
+    double *start; /* the opening step's two nodes: a guess, and the solution */
+    struct trajectory trajectory;
+    /* Of the group in hand. */
+    uint8_t outcomes[LANE_GROUP];
+    size_t ends[LANE_GROUP]; /* the steps that each lane takes */
+};
+
+struct solver *solver_new(struct arena *arena, struct level *level, bool errors);
+void solver_evaluate(struct solver *solver, double work, struct batch *batch);
+
+/* For the group that is selected. The opening step returns the lanes that are still well; its
+ * `attempt` chooses the guess. A step that follows makes its failing lanes idle. */
+lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt);
+const double *solver_step(struct solver *solver, const struct trajectory *trajectory, size_t index);
+
+#endif

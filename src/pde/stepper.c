@@ -1,0 +1,290 @@
+/* Newton's method, of which a linear equation needs one iteration. Each lane halves its own update
+ * until its residual falls, and stops when its own update is small, so no lane affects another. */
+#include "pde/stepper.h"
+
+#include <math.h>
+
+enum { MOST_RESIDUALS = 100 };
+
+/* The error after an update of this relative size is near its square. */
+#define CONVERGED 1e-8
+#define LEAST_DAMPING (1.0 / 1024)
+
+struct stepper *stepper_new(struct arena *arena, struct evaluator *evaluator,
+                            const struct equation *equation, const struct system *system)
+{
+    const struct extent stages = {system->scheme.stages * evaluator->vector.rows, system->width};
+    struct stepper *stepper = NEW(arena, struct stepper);
+    *stepper = (struct stepper){.evaluator = evaluator,
+                                .equation = equation,
+                                .system = system,
+                                .stages = stages,
+                                .residuals = vector_new(arena, stages),
+                                .update = vector_new(arena, stages),
+                                .scratch = vector_new(arena, stages),
+                                .factor = sparse_factor_new(arena, system->plan)};
+    if (evaluator->forms[equation->mass].values || evaluator->forms[equation->reaction].values) {
+        stepper->matrix = vector_new(arena, (struct extent){system->entries, system->width});
+    }
+    return stepper;
+}
+
+uint32_t equation_jacobian_kinds(const struct weak *weak, const struct equation *equation)
+{
+    return weak->forms[equation->mass].kinds | weak->forms[equation->stiffness].kinds |
+           weak->forms[equation->reaction_slope].kinds;
+}
+
+void stepper_residuals(struct stepper *stepper, const struct step *step, const double *nodes)
+{
+    struct evaluator *evaluator = stepper->evaluator;
+    for (size_t i = 0; i < stepper->system->scheme.stages; i++) {
+        const struct state state =
+            evaluator_state(evaluator, stepper->equation, &stepper->system->points[i], step, nodes);
+        evaluator_residual(evaluator, stepper->equation, &state,
+                           stepper->residuals + evaluator_offset(evaluator, i));
+    }
+}
+
+static const double *assemble_jacobian(struct stepper *stepper, const struct step *step,
+                                       const double *nodes)
+{
+    struct evaluator *evaluator = stepper->evaluator;
+    const struct equation *equation = stepper->equation;
+    const struct system *system = stepper->system;
+    if (!stepper->matrix) {
+        return evaluator_form(evaluator, equation->stiffness, step->start, NULL);
+    }
+    vector_copy((struct extent){system->entries, system->width}, NULL, stepper->matrix);
+    for (size_t i = 0; i < system->scheme.stages; i++) {
+        const struct instant *point = &system->points[i];
+        const struct state state = evaluator_state(evaluator, equation, point, step, nodes);
+        const double *mass = evaluator_form(evaluator, equation->mass, state.time, NULL);
+        const double *stiffness = evaluator_form(evaluator, equation->stiffness, state.time, NULL);
+        const double *slope =
+            evaluator_form(evaluator, equation->reaction_slope, state.time, state.u);
+        for (size_t j = 0; j < system->scheme.stages; j++) {
+            system_add_block(system, i, j, point->slope[j + 1] / step->length, mass,
+                             stepper->matrix);
+            system_add_block(system, i, j, point->value[j + 1], stiffness, stepper->matrix);
+            system_add_block(system, i, j, -point->value[j + 1], slope, stepper->matrix);
+        }
+    }
+    return stepper->matrix;
+}
+
+/* The lanes in which a steady matrix with nothing fixed takes constants to zero. Rounding keeps
+ * the last pivot of such a matrix from showing it. */
+static lane_set find_floating(struct stepper *stepper, const double *matrix)
+{
+    struct evaluator *evaluator = stepper->evaluator;
+    const struct space *space = evaluator->space;
+    const size_t width = evaluator->vector.width;
+    vector_copy(evaluator->vector, NULL, evaluator->test);
+    vector_copy(evaluator->vector, NULL, evaluator->product);
+    for (size_t i = 0; i < space->domain->mesh.vertex_count * width; i++) {
+        evaluator->test[i] = 1;
+    }
+    matrix_add_product(space, width, 1, matrix, evaluator->test, evaluator->product);
+    double images[LANE_GROUP], sizes[LANE_GROUP];
+    vector_largest(evaluator->vector, evaluator->product, images);
+    vector_largest((struct extent){space->entries, width}, matrix, sizes);
+    lane_set floating = 0;
+    for (size_t lane = 0; lane < width; lane++) {
+        floating |= (lane_set)(images[lane] <= 1e-14 * sizes[lane]) << lane;
+    }
+    return floating;
+}
+
+static lane_set find_not_finite(struct extent extent, const double *array)
+{
+    double sizes[LANE_GROUP];
+    vector_largest(extent, array, sizes);
+    lane_set lanes = 0;
+    for (size_t lane = 0; lane < extent.width; lane++) {
+        lanes |= (lane_set)!isfinite(sizes[lane]) << lane;
+    }
+    return lanes;
+}
+
+void stepper_factorise(struct stepper *stepper, const struct step *step, const double *nodes)
+{
+    const struct evaluator *evaluator = stepper->evaluator;
+    const struct system *system = stepper->system;
+    const uint64_t serial = evaluator->sample->serial;
+    const uint32_t changed =
+        EXPR_STATE | EXPR_TIME | (stepper->serial != serial ? EXPR_RANDOM | EXPR_FIELD : 0);
+    if (stepper->length == step->length &&
+        !(equation_jacobian_kinds(evaluator->discrete->weak, stepper->equation) & changed)) {
+        return;
+    }
+    const double *matrix = assemble_jacobian(stepper, step, nodes);
+    stepper->serial = serial;
+    stepper->length = step->length;
+    stepper->singular = sparse_factorise(stepper->factor, matrix);
+    stepper->not_finite =
+        stepper->singular ? find_not_finite((struct extent){system->entries, system->width}, matrix)
+                          : 0;
+    if (system->space->free == system->space->size &&
+        !evaluator->discrete->weak->model->is_parabolic) {
+        stepper->singular |= find_floating(stepper, matrix);
+    }
+}
+
+/* Every stage starts from the first node, with the boundary values of its own time. */
+static void predict(struct stepper *stepper, const struct step *step, double *nodes)
+{
+    struct evaluator *evaluator = stepper->evaluator;
+    const struct space *space = evaluator->space;
+    const size_t width = evaluator->vector.width;
+    for (size_t j = 1; j <= stepper->system->scheme.stages; j++) {
+        double *node = nodes + evaluator_offset(evaluator, j);
+        const double time = step_time(step, stepper->system->nodes[j].place);
+        const double *given = evaluator_form(evaluator, FORM_BOUNDARY, time, NULL);
+        vector_copy((struct extent){space->free, width}, nodes, node);
+        vector_copy((struct extent){space->size - space->free, width},
+                    given ? given + space->free * width : NULL, node + space->free * width);
+    }
+}
+
+static void hold(const struct stepper *stepper, lane_set lanes, double *nodes)
+{
+    const struct extent vector = stepper->evaluator->vector;
+    double *stages = nodes + evaluator_offset(stepper->evaluator, 1);
+    for (size_t lane = 0; lane < vector.width; lane++) {
+        for (size_t row = 0; lane_set_has(lanes, lane) && row < stepper->stages.rows; row++) {
+            stages[row * vector.width + lane] = nodes[row * vector.width + lane];
+        }
+    }
+}
+
+static void mark(lane_set lanes, enum failure failure, uint8_t *outcomes)
+{
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        outcomes[lane] = lane_set_has(lanes, lane) ? (uint8_t)failure : outcomes[lane];
+    }
+}
+
+static lane_set solve_linear(struct stepper *stepper, const struct step *step, double *nodes,
+                             lane_set active, uint8_t *outcomes)
+{
+    double *stages = nodes + evaluator_offset(stepper->evaluator, 1);
+    stepper_residuals(stepper, step, nodes);
+    stepper_factorise(stepper, step, nodes);
+    system_solve(stepper->system, stepper->factor, false, stepper->residuals, stepper->scratch);
+    vector_add(stepper->stages, 1, stepper->residuals, stages);
+    const lane_set failed = active & (stepper->singular | find_not_finite(stepper->stages, stages));
+    mark(failed, FAILURE_NOT_FINITE, outcomes);
+    mark(failed & stepper->singular & ~stepper->not_finite, FAILURE_SINGULAR, outcomes);
+    return failed;
+}
+
+struct newton {
+    lane_set active, failed;
+    double best[LANE_GROUP];    /* the size of the residual before the update */
+    double damping[LANE_GROUP]; /* the share of the update that has been applied */
+};
+
+static void residual_sizes(const struct stepper *stepper, double *sizes)
+{
+    const struct extent free = {stepper->system->space->free, stepper->stages.width};
+    for (size_t i = 0; i < stepper->system->scheme.stages; i++) {
+        double own[LANE_GROUP];
+        vector_largest(free, stepper->residuals + evaluator_offset(stepper->evaluator, i), own);
+        for (size_t lane = 0; lane < free.width; lane++) {
+            sizes[lane] = (i == 0 ? 0 : sizes[lane]) + own[lane];
+        }
+    }
+}
+
+/* stages += share * update, leaving untouched the lanes whose share is zero. */
+static void move(const struct stepper *stepper, const double *shares, double *stages)
+{
+    const size_t width = stepper->stages.width;
+    for (size_t row = 0; row < stepper->stages.rows; row++) {
+        for (size_t lane = 0; lane < width; lane++) {
+            const double change = shares[lane] * stepper->update[row * width + lane];
+            stages[row * width + lane] += shares[lane] != 0 ? change : 0;
+        }
+    }
+}
+
+/* Takes back half of the update in the lanes where it did not help; false if there are none. */
+static bool backtrack(const struct stepper *stepper, struct newton *newton, const double *sizes,
+                      double *stages)
+{
+    double shares[LANE_GROUP] = {0};
+    bool any = false;
+    for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+        if (!lane_set_has(newton->active, lane) || sizes[lane] < newton->best[lane]) {
+            continue;
+        }
+        if (newton->damping[lane] <= LEAST_DAMPING) {
+            newton->failed |= (lane_set)1 << lane;
+        } else {
+            newton->damping[lane] /= 2;
+            shares[lane] = -newton->damping[lane];
+            any = true;
+        }
+    }
+    newton->active &= ~newton->failed;
+    if (any) {
+        move(stepper, shares, stages);
+    }
+    return any;
+}
+
+static void advance(struct stepper *stepper, struct newton *newton, const double *sizes,
+                    double *stages)
+{
+    double changes[LANE_GROUP], values[LANE_GROUP], shares[LANE_GROUP] = {0};
+    vector_copy(stepper->stages, stepper->residuals, stepper->update);
+    system_solve(stepper->system, stepper->factor, false, stepper->update, stepper->scratch);
+    vector_largest(stepper->stages, stepper->update, changes);
+    vector_largest(stepper->stages, stages, values);
+    for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+        const lane_set self = newton->active & (lane_set)1 << lane;
+        if (!isfinite(changes[lane]) || stepper->singular & self) {
+            newton->failed |= self;
+        } else if (self) {
+            shares[lane] = newton->damping[lane] = 1;
+            newton->best[lane] = sizes[lane];
+            newton->active &= changes[lane] <= CONVERGED * values[lane] ? ~self : newton->active;
+        }
+    }
+    newton->active &= ~newton->failed;
+    move(stepper, shares, stages);
+}
+
+static lane_set solve_nonlinear(struct stepper *stepper, const struct step *step, double *nodes,
+                                lane_set active, uint8_t *outcomes)
+{
+    double *stages = nodes + evaluator_offset(stepper->evaluator, 1);
+    struct newton newton = {.active = active};
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        newton.best[lane] = INFINITY;
+    }
+    for (size_t round = 0; newton.active && round < MOST_RESIDUALS; round++) {
+        double sizes[LANE_GROUP] = {0};
+        stepper_residuals(stepper, step, nodes);
+        residual_sizes(stepper, sizes);
+        if (!backtrack(stepper, &newton, sizes, stages) && newton.active) {
+            stepper_factorise(stepper, step, nodes);
+            advance(stepper, &newton, sizes, stages);
+        }
+    }
+    mark(newton.failed | newton.active, FAILURE_NEWTON, outcomes);
+    return newton.failed | newton.active;
+}
+
+lane_set stepper_solve(struct stepper *stepper, const struct step *step, double *nodes,
+                       lane_set idle, uint8_t *outcomes)
+{
+    const lane_set active = lane_set_first(stepper->stages.width) & ~idle;
+    predict(stepper, step, nodes);
+    const lane_set failed = stepper->evaluator->forms[stepper->equation->reaction].values
+                                ? solve_nonlinear(stepper, step, nodes, active, outcomes)
+                                : solve_linear(stepper, step, nodes, active, outcomes);
+    hold(stepper, idle | failed, nodes);
+    return failed;
+}
