@@ -130,11 +130,10 @@ enum status experiment_read(struct arena *arena, const struct experiment_source 
 static enum status make_problem(struct arena *arena, struct kernel_set *kernels,
                                 struct experiment *experiment, struct fault *fault)
 {
-    (void)arena, (void)kernels;
     if (experiment->ode != NULL) {
         return REFUSE(fault, experiment->ode->place, "'ode' is not built yet");
     }
-    return REFUSE(fault, experiment->pde->place, "'pde' is not built yet");
+    return pde_problem_new(arena, experiment->pde, kernels, &experiment->problem, fault);
 }
 
 enum status experiment_load(struct arena *arena, const struct experiment_source *source,
