@@ -82,18 +82,23 @@ static expr_id unary_change(struct expr_graph *graph, expr_id y, expr_id dx)
                : expr_multiply(graph, slope, dx);
 }
 
-/* The entries of a Jacobian share the one division that this takes. */
-static expr_id quotient_change(struct expr_graph *graph, expr_id quotient, expr_id da, expr_id db)
+/* The change of something that is divided by b, kept finite where b nearly overflows. */
+static expr_id unless_overflowing(struct expr_graph *graph, expr_id b, expr_id change)
 {
-    const expr_id b = expr_node(graph, quotient).operands[1];
-    const expr_id top = expr_subtract(graph, da, expr_multiply(graph, quotient, db));
-    const expr_id change = expr_multiply(graph, top, reciprocal(graph, b));
-    if (expr_is_zero(graph, db) || !graph->entries[b].note.exponential) {
+    if (!expr_walk_reached(graph, b) || !graph->entries[b].note.exponential) {
         return change;
     }
     const expr_id size = expr_unary(graph, EXPR_ABS, b);
     const expr_id safe = expr_binary(graph, EXPR_LESS, size, expr_constant(graph, NEAR_OVERFLOW));
     return expr_select(graph, safe, change, expr_constant(graph, 0));
+}
+
+/* The entries of a Jacobian share the one division that this takes. */
+static expr_id quotient_change(struct expr_graph *graph, expr_id quotient, expr_id da, expr_id db)
+{
+    const expr_id b = expr_node(graph, quotient).operands[1];
+    const expr_id top = expr_subtract(graph, da, expr_multiply(graph, quotient, db));
+    return unless_overflowing(graph, b, expr_multiply(graph, top, reciprocal(graph, b)));
 }
 
 /* d(a^b) = b a^(b - 1) da + a^b log(a) db */
@@ -105,7 +110,8 @@ static expr_id power_change(struct expr_graph *graph, expr_id power, expr_id da,
     const expr_id scaled = expr_multiply(graph, b, da);
     double exponent;
     if (expr_is_constant(graph, b, &exponent) && (exponent > 1 || exponent < 0)) {
-        return expr_multiply(graph, lower, scaled);
+        const expr_id change = expr_multiply(graph, lower, scaled);
+        return exponent < 0 ? unless_overflowing(graph, a, change) : change;
     }
     const expr_id by_base = steep_product(graph, lower, scaled);
     const expr_id logarithm = expr_unary(graph, EXPR_LOG, a);
@@ -113,12 +119,27 @@ static expr_id power_change(struct expr_graph *graph, expr_id power, expr_id da,
                     steep_product(graph, logarithm, expr_multiply(graph, power, db)));
 }
 
-/* p dq + sign q dp */
-static expr_id cross(struct expr_graph *graph, expr_id p, expr_id dq, double sign, expr_id q,
-                     expr_id dp)
+/* x sqrt(x) and x sqrt(abs(x)) are flat at 0, though the root alone is infinitely steep there. */
+static expr_id times_change(struct expr_graph *graph, expr_id factor, expr_id of, expr_id change)
 {
-    const expr_id first = expr_multiply(graph, p, dq);
-    return expr_add(graph, first, expr_scale(graph, sign, expr_multiply(graph, q, dp)));
+    return expr_node(graph, of).op == EXPR_SQRT && !expr_is_zero(graph, change) &&
+                   expr_walk_reached(graph, factor)
+               ? steep_product(graph, change, factor)
+               : expr_multiply(graph, factor, change);
+}
+
+static expr_id product_change(struct expr_graph *graph, expr_id a, expr_id b, const expr_id d[2])
+{
+    const expr_id first = times_change(graph, a, b, d[1]);
+    return expr_add(graph, first, times_change(graph, b, a, d[0]));
+}
+
+/* d atan2(a, b) = (b da - a db) / (a^2 + b^2) */
+static expr_id angle_change(struct expr_graph *graph, expr_id a, expr_id b, const expr_id d[2])
+{
+    const expr_id a_squared = square(graph, a), turn = expr_multiply(graph, b, d[0]);
+    const expr_id slope = reciprocal(graph, expr_add(graph, a_squared, square(graph, b)));
+    return steep_product(graph, slope, expr_subtract(graph, turn, expr_multiply(graph, a, d[1])));
 }
 
 /* The change of a node, given the changes `d` of its operands. */
@@ -131,15 +152,13 @@ static expr_id node_change(struct expr_graph *graph, expr_id id, const expr_id d
     case EXPR_SUBTRACT:
         return expr_binary(graph, node.op, d[0], d[1]);
     case EXPR_MULTIPLY:
-        return cross(graph, a, d[1], 1, b, d[0]);
+        return product_change(graph, a, b, d);
     case EXPR_DIVIDE:
         return quotient_change(graph, id, d[0], d[1]);
     case EXPR_POWER:
         return power_change(graph, id, d[0], d[1]);
-    case EXPR_ATAN2: {
-        const expr_id slope = reciprocal(graph, cross(graph, a, a, 1, b, b));
-        return steep_product(graph, slope, cross(graph, b, d[0], -1, a, d[1]));
-    }
+    case EXPR_ATAN2:
+        return angle_change(graph, a, b, d);
     case EXPR_MIN:
         return expr_select(graph, expr_binary(graph, EXPR_LESS, a, b), d[0], d[1]);
     case EXPR_MAX:

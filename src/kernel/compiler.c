@@ -1,5 +1,6 @@
 #include "kernel/compiler.h"
 
+#include "base/clock.h"
 #include "base/hash.h"
 
 #include <errno.h>
@@ -130,8 +131,9 @@ static bool ends_well(pid_t process, double seconds)
 {
     const struct timespec millisecond = {.tv_nsec = 1000000};
     int outcome = 0;
-    for (long waited = 0; waitpid(process, &outcome, WNOHANG) == 0; waited++) {
-        if ((double)waited > 1000 * seconds) {
+    const double deadline = clock_seconds() + seconds;
+    while (waitpid(process, &outcome, WNOHANG) == 0) {
+        if (clock_seconds() > deadline) {
             kill(process, SIGKILL);
         }
         nanosleep(&millisecond, NULL);
@@ -139,17 +141,18 @@ static bool ends_well(pid_t process, double seconds)
     return WIFEXITED(outcome) && WEXITSTATUS(outcome) == 0;
 }
 
+/* Quotes the printable part of the log's first line. */
 static enum status report_failure(const char *program, const char *log, struct fault *fault)
 {
     char line[200] = "";
     FILE *stream = fopen(log, "r");
     if (stream != NULL) {
-        const bool said = fgets(line, sizeof line, stream) != NULL;
         size_t length = 0;
-        while (said && line[length] >= ' ' && line[length] <= '~') {
-            length++;
+        for (int byte; length + 1 < sizeof line && (byte = getc(stream)) != EOF && byte != '\n';) {
+            if (byte >= ' ' && byte <= '~') {
+                line[length++] = (char)byte;
+            }
         }
-        line[length] = '\0';
         fclose(stream);
     }
     return FAIL(fault, STATUS_SYSTEM, "the compiler %s failed%s%s", program,
