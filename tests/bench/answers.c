@@ -1,0 +1,154 @@
+/* Time to an answer: whole runs of amlmc against what its peers would take. */
+#include "base/file.h"
+#include "bench/peers.h"
+
+enum { MOST_SEEDS = 8 };
+static const double ENOUGH_SECONDS = 0.5;
+
+/* The mean time and the root mean square error over a few seeds, fewer if runs are long. */
+static enum status typical_answer(const struct bench *bench, struct question question, bool cached,
+                                  struct answer *typical)
+{
+    double seconds = 0, squares = 0;
+    for (question.seed = 0; question.seed < MOST_SEEDS && seconds < ENOUGH_SECONDS;) {
+        if (!cached) {
+            bench_empty_cache(bench);
+        }
+        struct answer answer;
+        question.seed++;
+        TRY(example_answer(bench, question, &answer));
+        seconds += answer.seconds;
+        squares += answer.error * answer.error;
+    }
+    *typical =
+        (struct answer){seconds / (double)question.seed, sqrt(squares / (double)question.seed)};
+    return STATUS_OK;
+}
+
+struct rival {
+    const char *name;
+    enum peer peer;
+    enum peer_points points;
+    double target; /* for the geometric mean, or 0 */
+};
+
+static const struct contest {
+    const char *name;
+    enum sampling sampling;
+    double rmse;
+    struct rival rivals[2];
+} contests[] = {{"rmse 1e-4, random points",
+                 SAMPLING_RANDOM,
+                 1e-4,
+                 {{"Monte Carlo over odeint", PEER_ODEINT, PEER_RANDOM, 8},
+                  {"Monte Carlo over CVODE", PEER_CVODE, PEER_RANDOM, 100}}},
+                {"rmse 1e-5, defaults",
+                 SAMPLING_SOBOL,
+                 1e-5,
+                 {{"Monte Carlo over odeint", PEER_ODEINT, PEER_RANDOM, 1000}}},
+                {"rmse 1e-6, defaults",
+                 SAMPLING_SOBOL,
+                 1e-6,
+                 {{"Sobol over odeint", PEER_ODEINT, PEER_SOBOL, 3},
+                  {"the same with no error bar", PEER_ODEINT, PEER_SOBOL_ALONE, 0}}}};
+
+static void print_rival(const struct bench *bench, const struct contest *contest,
+                        const struct rival *rival, struct peers **peers, const struct answer *ours)
+{
+    struct text cells = {.arena = bench->arena};
+    double product = 1;
+    for (enum model model = 0; model < MODELS; model++) {
+        const double theirs =
+            peers_time_to(peers[model], rival->peer, rival->points, contest->rmse);
+        product *= theirs / ours[model].seconds;
+        text_add(&cells, "%s (%s×) | ", bench_time(bench, theirs),
+                 bench_number(bench, theirs / ours[model].seconds));
+    }
+    if (!isnan(product)) {
+        bench_row("%s | %s%s | %s", rival->name, text_string(&cells),
+                  bench_at_least(bench, pow(product, 1.0 / MODELS), rival->target),
+                  bench_number(bench, rival->target > 0 ? rival->target : NAN));
+    }
+}
+
+static enum status hold_contest(const struct bench *bench, const struct contest *contest,
+                                struct peers **peers)
+{
+    struct answer ours[MODELS];
+    struct text times = {.arena = bench->arena}, errors = {.arena = bench->arena};
+    for (enum model model = 0; model < MODELS; model++) {
+        const struct question question = {model, contest->sampling, contest->rmse, .threads = 1};
+        TRY(typical_answer(bench, question, false, &ours[model]));
+        text_add(&times, "%s | ", bench_time(bench, ours[model].seconds));
+        text_add(&errors, "%.2f | ", ours[model].error);
+    }
+    bench_row("**amlmc: %s** | %s|", contest->name, text_string(&times));
+    bench_row("its true error over the rmse | %s|", text_string(&errors));
+    for (size_t i = 0; i < COUNT_OF(contest->rivals) && contest->rivals[i].name != NULL; i++) {
+        print_rival(bench, contest, &contest->rivals[i], peers, ours);
+    }
+    return STATUS_OK;
+}
+
+enum status bench_answers(const struct bench *bench)
+{
+    struct peers *peers[MODELS];
+    for (enum model model = 0; model < MODELS; model++) {
+        peers[model] = peers_new(bench, model);
+    }
+    peers_name_missing();
+    bench_heading(
+        "Run; peers extrapolated | Oscillator | Lorenz | Two-body | Geometric mean | Target");
+    for (size_t i = 0; i < COUNT_OF(contests); i++) {
+        TRY(hold_contest(bench, &contests[i], peers));
+    }
+    return STATUS_OK;
+}
+
+/* A curve has a point every half decade, for three decades or until its runs grow too long. */
+enum { CURVE_POINTS = 7, SLOPE_POINTS = 3 };
+static const double LONGEST_RUN = 12;
+
+/* Adds a block of lines "rmse amlmc odeint CVODE" for gnuplot, and prints the curve's row. */
+static enum status trace_curve(const struct bench *bench, struct question question,
+                               struct peers *peers, struct text *data)
+{
+    const bool sobol = question.sampling == SAMPLING_SOBOL;
+    const double loosest = question.rmse, growth = sobol ? 4 : 10;
+    double seconds[CURVE_POINTS];
+    size_t count = 0;
+    for (; count < SLOPE_POINTS ||
+           (count < CURVE_POINTS && growth * seconds[count - 1] < LONGEST_RUN);
+         count++) {
+        question.rmse = loosest * pow(10, -(double)count / 2);
+        struct answer answer;
+        TRY(typical_answer(bench, question, true, &answer));
+        seconds[count] = answer.seconds;
+        text_add(data, "%.3g %.3g %.3g %.3g\n", question.rmse, answer.seconds,
+                 peers_time_to(peers, PEER_ODEINT, sobol ? PEER_SOBOL : PEER_RANDOM, question.rmse),
+                 sobol ? NAN : peers_time_to(peers, PEER_CVODE, PEER_RANDOM, question.rmse));
+    }
+    text_add(data, "\n\n");
+    bench_row("%s, %s | %.0e | %s | %.0e | %s | %.2f | %s", examples[question.model].name,
+              sobol ? "Sobol" : "random", loosest, bench_time(bench, seconds[0]), question.rmse,
+              bench_time(bench, seconds[count - 1]),
+              log10(seconds[count - SLOPE_POINTS] / seconds[count - 1]), sobol ? "-1" : "-2");
+    return STATUS_OK;
+}
+
+enum status bench_slopes(const struct bench *bench)
+{
+    struct text data = {.arena = bench->arena};
+    peers_name_missing();
+    bench_heading(
+        "Problem and points | From rmse | Time | To rmse | Time | Slope, last decade | Expected");
+    for (enum model model = 0; model < MODELS; model++) {
+        struct peers *peers = peers_new(bench, model);
+        TRY(trace_curve(bench, (struct question){model, SAMPLING_RANDOM, 2e-2, .threads = 1}, peers,
+                        &data));
+        TRY(trace_curve(bench, (struct question){model, SAMPLING_SOBOL, 1e-4, .threads = 1}, peers,
+                        &data));
+    }
+    TRY(file_make_folder("tests/out", bench->fault));
+    return file_replace("tests/out/tolerance.dat", data.bytes, data.length, bench->fault);
+}

@@ -1,0 +1,44 @@
+#include "bench/examples.h"
+
+#include "base/clock.h"
+
+const struct example examples[MODELS] = {{"Oscillator", "oscillator.yaml", -0.4312330162},
+                                         {"Lorenz", "lorenz.yaml", 0.8389298343},
+                                         {"Two-body", "two-body.yaml", 6.2166145532}};
+
+enum status example_load(const struct bench *bench, enum model model, enum kernel_backend backend,
+                         const char *const *overrides, struct experiment *experiment)
+{
+    const struct experiment_source source = {
+        .path = text_format(bench->arena, "%s/yaml/%s", bench->sources, examples[model].file),
+        .overrides = overrides,
+        .backend = backend};
+    return experiment_load(bench->arena, &source, experiment, bench->fault);
+}
+
+enum status example_answer(const struct bench *bench, struct question question,
+                           struct answer *answer)
+{
+    const double start = clock_seconds();
+    struct bench own = *bench;
+    own.arena = arena_child(bench->arena);
+    struct experiment experiment;
+    TRY(example_load(
+        &own, question.model, KERNEL_AUTOMATIC,
+        OVERRIDES(text_format(own.arena, "tolerance={rmse: %g}", question.rmse),
+                  question.sampling == SAMPLING_SOBOL ? "sampling=sobol" : "sampling=random"),
+        &experiment));
+    experiment.settings.seed = question.seed;
+    const struct result *result;
+    TRY(mlmc_run(own.arena, &experiment.problem, &experiment.settings,
+                 &(struct execution){.threads = question.threads}, &result, bench->fault));
+    if (result->verdict != VERDICT_CONVERGED) {
+        return FAIL(bench->fault, STATUS_LIMIT, "%s at rmse %g: %s", examples[question.model].name,
+                    question.rmse, result->reason);
+    }
+    answer->error =
+        (result->quantities[0].estimate - examples[question.model].mean) / question.rmse;
+    arena_free(own.arena);
+    answer->seconds = clock_seconds() - start;
+    return STATUS_OK;
+}
