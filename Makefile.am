@@ -6,6 +6,10 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -I$(srcdir)/src -D_XOPEN_SOURCE=700 -D_DARWIN_C_SOURCE $(DEPS_CFLAGS)
 AM_CFLAGS = -std=c11 -ffp-contract=off $(OPENMP_CFLAGS) $(WARNING_CFLAGS)
 
+# Objects are compiled once, position-independent; libamlmc's static form is made of those too.
+AM_LIBTOOLFLAGS = --tag=disable-static
+libamlmc_la_LIBTOOLFLAGS =
+
 # libcore holds every layer with its symbols visible, for the program and the tests.
 noinst_LTLIBRARIES = libcore.la
 libcore_la_SOURCES =

@@ -80,7 +80,8 @@ struct grid meso_merge(struct arena *arena, const struct grid *old, const struct
     struct cursor b = {grid_runs(scratch, tentative, &new_count), start};
     struct grid_run *runs = NEW_ARRAY(scratch, struct grid_run, old_count + new_count);
     size_t count = 0;
-    for (double from = start; from < old->nodes[old->elements]; from = runs[count++].end) {
+    for (const struct grid_run *end = a.run + old_count; a.run < end; count++) {
+        const double from = fmax(a.start, b.start);
         struct grid_run *run = &runs[count];
         run->end = fmin(a.run->end, b.run->end);
         run->elements = refine_round_up((run->end - from) / fmin(step_at(&a), step_at(&b)));

@@ -8,8 +8,8 @@
  * neighbours cancel in every sample, one stretch is cheaper than its elements apart; where they
  * cancel by chance or not at all, it is dearer. Dynamic programming finds the cheapest cutting.
  */
+#include "refine/density.h"
 #include "refine/refiners.h"
-#include "refine/spread.h"
 
 #include <math.h>
 
@@ -174,6 +174,6 @@ struct grid refine_pooled(const struct refinement *task)
         keep_margin(task, quantity, density);
     }
     grade(density, task->grid->elements);
-    return spread_nodes(task->arena, task->grid, density,
-                        task->factor * (double)task->grid->elements);
+    return density_to_grid(task->arena, task->grid, density,
+                           task->factor * (double)task->grid->elements);
 }

@@ -2,7 +2,7 @@
  * running sum of r passes equal marks. Neighbours of nearly one length are then made equal,
  * because a linear model is factored again whenever the step changes.
  */
-#include "refine/spread.h"
+#include "refine/density.h"
 #include "refine/refiners.h"
 
 #include <math.h>
@@ -124,15 +124,19 @@ static void lay_out(struct layout *layout, const double *ratios, size_t first, s
     layout->is_open = false;
 }
 
-struct grid spread_nodes(struct arena *arena, const struct grid *grid, const double *density,
-                         double elements)
+struct grid density_to_grid(struct arena *arena, const struct grid *grid, const double *density,
+                            double elements)
 {
     if (elements > (double)arena_available(arena) / sizeof(double)) {
         arena_exhausted(arena);
     }
     struct arena *scratch = arena_child(arena);
     const double *ratios = ratios_for(scratch, grid, density, elements);
-    struct layout layout = {.arena = scratch, .old = grid, .end = grid->nodes[0]};
+    struct layout layout = {.arena = scratch,
+                            .old = grid,
+                            .runs = NEW(scratch, struct grid_run),
+                            .capacity = 1,
+                            .end = grid->nodes[0]};
     for (size_t first = 0, end = 1; end <= grid->elements; end++) {
         if (node_stays(grid, end)) {
             lay_out(&layout, ratios, first, end);
