@@ -224,10 +224,11 @@ enum status gmsh_make_parts(struct gmsh_contents *contents, struct arena *arena,
         }
     }
     if (stray != NULL) {
-        notes_add(contents->warnings,
-                  "%s: some elements of physical group %d touch no cell, or cross cells, and are "
-                  "left out; a curve inside a surface must be embedded in it",
-                  contents->file, stray->group);
+        notes_add(
+            contents->warnings,
+            "some elements of Gmsh's physical group %d touch no cell, or cross cells, and are "
+            "left out; a curve inside a surface must be embedded in it",
+            stray->group);
     }
     mesh->part_count = join_namesakes(arena, parts, count);
     mesh->parts = parts;
