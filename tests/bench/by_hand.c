@@ -1,6 +1,7 @@
-/* A step from u to w solves w = u + h (f(U_1) + f(U_2)) / 2, where U_1 and U_2 are the Gauss points
- * of the line between them. Each model's algebra is reduced on paper, the loops over lanes are left
- * to the compiler at its best, and nothing is checked that these three models do not need.
+/* A step from u to w solves w = u + h mean(f), where the mean is over the line between them, by
+ * three Gauss points or exactly. Newton's method stops by amlmc's rule. Each model's algebra is
+ * reduced on paper, the loops over lanes are left to the compiler at its best, and nothing is
+ * checked that these three models do not need.
  */
 #include "bench/by_hand.h"
 
@@ -9,10 +10,11 @@
 #include <stdbool.h>
 #include <string.h>
 
-static const double NEAR = 0.7886751345948129, FAR = 0.2113248654051871; /* 1/2 +- 1/sqrt(12) */
+enum { POINTS = 3 };
+static const double GAUSS_POINTS[POINTS] = {0.1127016653792583, 0.5, 0.8872983346207417};
+static const double GAUSS_WEIGHTS[POINTS] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
 
-/* Newton's method squares the error, so a correction below this leaves about 1e-10. */
-static const double LAST_CORRECTION = 1e-5;
+static const double LAST_CORRECTION = 1e-3; /* beside the state */
 enum { MOST_ITERATIONS = 30 };
 
 typedef double row[LANES] __attribute__((aligned(64)));
@@ -33,7 +35,9 @@ const struct by_hand *by_hand_new(struct arena *arena, enum model model, size_t 
     for (size_t n = 0; n < elements; n++) {
         const double t = h * (double)n;
         solver->nodes[n + 1] = t + h;
-        solver->forces[n] = 25 * (cos(10 * (t + NEAR * h)) + cos(10 * (t + FAR * h)));
+        for (size_t g = 0; g < POINTS; g++) {
+            solver->forces[n] += GAUSS_WEIGHTS[g] * 50 * cos(10 * (t + GAUSS_POINTS[g] * h));
+        }
     }
     return solver;
 }
@@ -57,6 +61,14 @@ static void solve_oscillator(const struct by_hand *solver, const double *k, cons
     memcpy(values, x, sizeof x);
 }
 
+/* Corrects an end value, and returns whether the correction was large. */
+static inline int64_t correct(double start, double *end, double correction)
+{
+    const double scale = fabs(start) + fabs(*end);
+    *end -= correction;
+    return fabs(correction) > LAST_CORRECTION * scale;
+}
+
 /* Each of these does one Newton iteration, and returns whether any lane needs another. The mean
  * of a product pq over the step is mean(p) mean(q) + change(p) change(q) / 12. */
 static bool iterate_lorenz(double h, row *restrict u, row *restrict w)
@@ -75,44 +87,50 @@ static bool iterate_lorenz(double h, row *restrict u, row *restrict w)
         const double inverse = 1 / (j11 * j22 - j12 * j21);
         const double c1 = (r1 * j22 - j12 * r2) * inverse, c2 = (j11 * r2 - j21 * r1) * inverse;
         const double c0 = r0 + pull * c1;
-        w[0][i] -= c0, w[1][i] -= c1, w[2][i] -= c2;
-        unsettled |= c0 * c0 + c1 * c1 + c2 * c2 > LAST_CORRECTION * LAST_CORRECTION;
+        unsettled |= correct(u[0][i], &w[0][i], c0) | correct(u[1][i], &w[1][i], c1) |
+                     correct(u[2][i], &w[2][i], c2);
     }
     return unsettled != 0;
 }
 
-/* The acceleration at a point, and its symmetric Jacobian. */
+/* The mean acceleration along a step, and its symmetric Jacobian with respect to the step's end. */
 struct gravity {
     double x, y, xx, xy, yy;
 };
 
-static inline struct gravity gravity_at(double x, double y)
+static inline struct gravity mean_gravity(double x0, double y0, double dx, double dy)
 {
-    const double square = x * x + y * y, fifth = 1 / (square * square * sqrt(square));
-    const double third = square * fifth, tidal = 3 * fifth;
-    return (struct gravity){-third * x, -third * y, tidal * x * x - third, tidal * x * y,
-                            tidal * y * y - third};
+    struct gravity mean = {0};
+#pragma GCC unroll 3
+    for (size_t g = 0; g < POINTS; g++) {
+        const double x = x0 + GAUSS_POINTS[g] * dx, y = y0 + GAUSS_POINTS[g] * dy;
+        const double square = x * x + y * y;
+        const double fifth = GAUSS_WEIGHTS[g] / (square * square * sqrt(square));
+        const double third = square * fifth, tidal = 3 * GAUSS_POINTS[g] * fifth;
+        mean.x -= third * x;
+        mean.y -= third * y;
+        mean.xx += tidal * x * x - GAUSS_POINTS[g] * third;
+        mean.xy += tidal * x * y;
+        mean.yy += tidal * y * y - GAUSS_POINTS[g] * third;
+    }
+    return mean;
 }
 
 /* The velocities are eliminated, which leaves two equations for the position. */
 static bool iterate_two_body(double h, row *restrict u, row *restrict w)
 {
-    const double weight = h * h / 4, scale = 2 / h;
+    const double weight = h * h / 2, scale = 2 / h;
     int64_t unsettled = 0;
     for (size_t i = 0; i < LANES; i++) {
         const double dx = w[0][i] - u[0][i], dy = w[1][i] - u[1][i];
-        const struct gravity a = gravity_at(u[0][i] + FAR * dx, u[1][i] + FAR * dy);
-        const struct gravity b = gravity_at(u[0][i] + NEAR * dx, u[1][i] + NEAR * dy);
-        const double rx = dx - h * u[2][i] - weight * (a.x + b.x);
-        const double ry = dy - h * u[3][i] - weight * (a.y + b.y);
-        const double xx = 1 - weight * (FAR * a.xx + NEAR * b.xx);
-        const double xy = -weight * (FAR * a.xy + NEAR * b.xy);
-        const double yy = 1 - weight * (FAR * a.yy + NEAR * b.yy);
+        const struct gravity a = mean_gravity(u[0][i], u[1][i], dx, dy);
+        const double rx = dx - h * u[2][i] - weight * a.x, ry = dy - h * u[3][i] - weight * a.y;
+        const double xx = 1 - weight * a.xx, xy = -weight * a.xy, yy = 1 - weight * a.yy;
         const double inverse = 1 / (xx * yy - xy * xy);
         const double cx = (rx * yy - xy * ry) * inverse, cy = (xx * ry - xy * rx) * inverse;
-        w[0][i] -= cx, w[1][i] -= cy;
-        w[2][i] = scale * (dx - cx) - u[2][i], w[3][i] = scale * (dy - cy) - u[3][i];
-        unsettled |= cx * cx + cy * cy > LAST_CORRECTION * LAST_CORRECTION;
+        unsettled |= correct(u[0][i], &w[0][i], cx) | correct(u[1][i], &w[1][i], cy) |
+                     correct(u[2][i], &w[2][i], w[2][i] + u[2][i] - scale * (dx - cx)) |
+                     correct(u[3][i], &w[3][i], w[3][i] + u[3][i] - scale * (dy - cy));
     }
     return unsettled != 0;
 }

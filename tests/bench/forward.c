@@ -10,7 +10,11 @@
 /* Enough batches that the branches of the event search cannot be learnt by heart. */
 enum { BATCHES = 16, SAMPLES = BATCHES * LANES };
 
-static const double AGREEMENT = 1e-6, PEER_BIAS = 1e-4;
+/* By hand, a lane that has converged goes on iterating with its batch, so the two differ a little.
+ * The scheme's own error is a hundred times as large. */
+static const double AGREEMENT = 1e-3;
+
+static const double PEER_BIAS = 1e-4;
 
 struct trial {
     enum model model;
