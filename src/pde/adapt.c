@@ -204,7 +204,7 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
     } else if (kind_of(model) == REFINER_DWR) {
         const bool *marked = refine_mark_largest(part->scratch, &part->evidence,
                                                  or_default(refiner->fraction, 0.25));
-        pieces = marked_pieces(part, marked, or_default(refiner->factor, 4));
+        pieces = marked_pieces(part, marked, or_default(refiner->factor, model->as_paper ? 2 : 4));
     } else {
         pieces = pooled_pieces(part, or_default(refiner->factor, 2));
     }

@@ -88,7 +88,11 @@ static void visit(const struct assembly *assembly, struct sample *sample, double
             const struct chunk chunk = {assembly->space, sample->width, prepared->points + first,
                                         left < full ? left : full};
             find_coefficients(integral, prepared, &chunk, sample, solution);
-            integrate_chunk(&chunk, integral, form->is_matrix, sample->results, result, relocation);
+            if (result) {
+                integrate_chunk(&chunk, integral, form->is_matrix, sample->results, result);
+            } else {
+                integrate_relocate(&chunk, integral, sample->results, relocation);
+            }
         }
     }
 }

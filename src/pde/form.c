@@ -74,7 +74,7 @@ static struct integral *find_integral(struct arena *arena, struct form *form,
     }
     form->integrals =
         GROW_ARRAY(arena, struct integral, form->integrals, form->count, &form->capacity);
-    form->integrals[form->count] = (struct integral){.support = *support, .factor = factor};
+    form->integrals[form->count] = (struct integral){.support = *support, .factor = factor, .vital = SIZE_MAX};
     return &form->integrals[form->count++];
 }
 
@@ -120,6 +120,24 @@ static struct expr_list coefficients_of(const struct integral *integral, expr_id
     return (struct expr_list){integral->term_count, ids};
 }
 
+static size_t find_vital(struct expr_graph *graph, struct expr_list coefficients,
+                         struct expr_list shapes)
+{
+    const expr_id zero = expr_constant(graph, 0);
+    for (size_t i = 0; i < shapes.count; i++) {
+        expr_id without[TAKE_COUNT * TAKE_COUNT];
+        expr_substitute(graph, coefficients, (struct expr_list){1, &shapes.ids[i]}, &zero, without);
+        size_t zeros = 0;
+        while (zeros < coefficients.count && expr_is_zero(graph, without[zeros])) {
+            zeros++;
+        }
+        if (zeros == coefficients.count) {
+            return i;
+        }
+    }
+    return SIZE_MAX;
+}
+
 static void compile_integral(struct language *language, struct integral *integral,
                              struct expr_list coefficients, struct expr_list hoisted)
 {
@@ -136,6 +154,7 @@ static void compile_integral(struct language *language, struct integral *integra
                    [INPUT_SOLUTION] = {1, &language->model->solution}},
         .outputs = {coefficients}};
     integral->shapes = shapes_new(&language->place, shapes);
+    integral->vital = find_vital(language->model->graph, coefficients, shapes);
     integral->kernel = language_compile(language, &signature);
 }
 

@@ -12,7 +12,6 @@ struct job {
     const struct integral *integral;
     const double *coefficients;
     double *target;
-    const struct relocation *relocation;
 };
 
 /* The trial function of a vector's form. */
@@ -51,29 +50,6 @@ WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restri
     }
 }
 
-static void relocate(const struct job *job, size_t cell, const double *local, size_t trials)
-{
-    const struct relocation *to = job->relocation;
-    const size_t width = job->chunk->width;
-    const size_t tests = job->chunk->space->functions;
-    const uint32_t *numbers = job->chunk->space->cell_numbers + cell * tests;
-    for (size_t i = 0; i < tests; i++) {
-        double sums[LANE_GROUP] = {0};
-        for (size_t j = 0; j < trials; j++) {
-            const double *entry = local + (i * trials + j) * width;
-            for (size_t lane = 0; lane < width; lane++) {
-                sums[lane] +=
-                    entry[lane] * (trials == 1 ? 1 : to->trial[numbers[j] * width + lane]);
-            }
-        }
-        for (size_t lane = 0; lane < width; lane++) {
-            const double share = to->scale * to->test[numbers[i] * width + lane] * sums[lane];
-            to->by_coefficient[numbers[i] * width + lane] -= share;
-            to->by_cell[cell * width + lane] += share;
-        }
-    }
-}
-
 WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t trials, size_t width)
 {
     const struct chunk *chunk = job->chunk;
@@ -86,10 +62,6 @@ WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t t
         }
         for (; index < chunk->count && chunk->points[index].cell == cell; index++) {
             add_point(job, index, local, tests, trials, width);
-        }
-        if (!job->target) {
-            relocate(job, cell, local, trials);
-            continue;
         }
         for (size_t i = 0; i < tests * trials; i++) {
             double *entry = job->target + places[cell * tests * trials + i] * width;
@@ -116,11 +88,74 @@ WIDTH_GENERIC void integrate_elements(const struct job *job, bool is_matrix, siz
 }
 
 VECTORISED void integrate_chunk(const struct chunk *chunk, const struct integral *integral,
-                                bool is_matrix, const double *coefficients, double *target,
-                                const struct relocation *relocation)
+                                bool is_matrix, const double *coefficients, double *target)
 {
-    const struct job job = {chunk, integral, coefficients, target, relocation};
+    const struct job job = {chunk, integral, coefficients, target};
     AT_WIDTH(chunk->width, integrate_elements, &job, is_matrix);
+}
+
+/* The sum of a cell's coefficients of a function, each times one of `values`. */
+WIDTH_GENERIC void combine(const struct space *space, size_t cell, const double *values,
+                           const double *function, double *result, size_t width)
+{
+    const uint32_t *numbers = space->cell_numbers + cell * space->functions;
+    double sums[LANE_GROUP] = {0};
+    for (size_t i = 0; i < space->functions; i++) {
+        EACH_LANE (lane, width) {
+            sums[lane] += values[i] * function[numbers[i] * width + lane];
+        }
+    }
+    memcpy(result, sums, width * sizeof(double));
+}
+
+/* What multiplies each derivative of the test function at a point. */
+WIDTH_GENERIC void find_fluxes(const struct job *job, size_t index, const struct basis *basis,
+                               const double *trial, double fluxes[TAKE_COUNT][LANE_GROUP],
+                               size_t width)
+{
+    const struct chunk *chunk = job->chunk;
+    double trials[TAKE_COUNT][LANE_GROUP];
+    for (size_t k = 0; k <= TAKE_LAPLACIAN && trial; k++) {
+        combine(chunk->space, chunk->points[index].cell, basis->of[k], trial, trials[k], width);
+    }
+    for (size_t i = 0; i < job->integral->term_count; i++) {
+        const struct term term = job->integral->terms[i];
+        const double *coefficient = job->coefficients + i * LANES + index * width;
+        EACH_LANE (lane, width) {
+            fluxes[term.test][lane] += coefficient[lane] * (trial ? trials[term.trial][lane] : 1);
+        }
+    }
+}
+
+WIDTH_GENERIC void relocate(const struct job *job, const struct relocation *to, size_t width)
+{
+    const struct space *space = job->chunk->space;
+    for (size_t index = 0; index < job->chunk->count; index++) {
+        const struct point *point = &job->chunk->points[index];
+        struct basis basis;
+        double fluxes[TAKE_COUNT][LANE_GROUP] = {{0}};
+        element_basis(space->domain, space->degree, point, &basis);
+        find_fluxes(job, index, &basis, to->trial, fluxes, width);
+        double *cell = to->by_cell + point->cell * width;
+        for (size_t i = 0; i < to->functions; i++) {
+            const size_t first = space->cell_numbers[point->cell * space->functions + i] * width;
+            EACH_LANE (lane, width) {
+                const double share = to->scale * point->weight * to->test[first + lane] *
+                                     (basis.of[TAKE_VALUE][i] * fluxes[TAKE_VALUE][lane] +
+                                      basis.of[TAKE_DX][i] * fluxes[TAKE_DX][lane] +
+                                      basis.of[TAKE_DY][i] * fluxes[TAKE_DY][lane]);
+                to->by_coefficient[first + lane] -= share;
+                cell[lane] += share;
+            }
+        }
+    }
+}
+
+VECTORISED void integrate_relocate(const struct chunk *chunk, const struct integral *integral,
+                                   const double *coefficients, const struct relocation *relocation)
+{
+    const struct job job = {chunk, integral, coefficients, NULL};
+    AT_WIDTH(chunk->width, relocate, &job, relocation);
 }
 
 WIDTH_GENERIC void interpolate(const struct chunk *chunk, const double *function, double *row,
@@ -128,17 +163,9 @@ WIDTH_GENERIC void interpolate(const struct chunk *chunk, const double *function
 {
     const struct space *space = chunk->space;
     for (size_t index = 0; index < chunk->count; index++) {
-        const struct point *point = &chunk->points[index];
-        const uint32_t *numbers = space->cell_numbers + point->cell * space->functions;
         double values[MOST];
-        double sums[LANE_GROUP] = {0};
-        element_values(&space->domain->mesh, space->degree, point, values);
-        for (size_t i = 0; i < space->functions; i++) {
-            EACH_LANE (lane, width) {
-                sums[lane] += values[i] * function[numbers[i] * width + lane];
-            }
-        }
-        memcpy(row + index * width, sums, width * sizeof(double));
+        element_values(&space->domain->mesh, space->degree, &chunk->points[index], values);
+        combine(space, chunk->points[index].cell, values, function, row + index * width, width);
     }
 }
 

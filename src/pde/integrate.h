@@ -8,7 +8,8 @@
 /* A request to apply a form to two functions, and to move each cell's share of the result from
  * an account kept by coefficient to one kept by cell. The two accounts' sum does not change. */
 struct relocation {
-    const double *test, *trial; /* a vector's form needs no trial function */
+    const double *test, *trial; /* `trial` is NULL for a vector's form */
+    size_t functions; /* of a cell, beyond which the test function's coefficients are zero */
     double scale;
     double *by_coefficient, *by_cell;
 };
@@ -21,11 +22,12 @@ struct chunk {
     size_t count;
 };
 
-/* Adds the chunk's part of the integral to `target`; or, if that is NULL, relocates it.
- * The coefficients are a row for each term, with the lane point * width + sample. */
+/* Adds the chunk's part of the integral to `target`, or relocates it. The coefficients are a row
+ * for each term, with the lane point * width + sample. */
 void integrate_chunk(const struct chunk *chunk, const struct integral *integral, bool is_matrix,
-                     const double *coefficients, double *target,
-                     const struct relocation *relocation);
+                     const double *coefficients, double *target);
+void integrate_relocate(const struct chunk *chunk, const struct integral *integral,
+                        const double *coefficients, const struct relocation *relocation);
 
 /* The row of a function's values at the points. */
 void integrate_interpolate(const struct chunk *chunk, const double *function, double *row);

@@ -1,6 +1,8 @@
 /* The half of an assembly that is done once per mesh: rules, shapes and their integrals. */
 #include "pde/assembly.h"
 
+#include <string.h>
+
 enum { BLOCK = 256 }; /* pieces whose points are held at once */
 
 static size_t degree_after(size_t degree, enum derivative derivative)
@@ -61,6 +63,24 @@ static struct tiling tile(struct arena *arena, const struct assembly *assembly,
     return tiling;
 }
 
+/* Drops the points at which the integrand is zero in every sample; returns how many are left. */
+static size_t drop_idle(const struct integral *integral, struct point *points, double *values,
+                        size_t count)
+{
+    if (integral->vital == SIZE_MAX) {
+        return count;
+    }
+    const size_t shapes = integral->shapes.count;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i * shapes + integral->vital] != 0) {
+            memmove(values + kept * shapes, values + i * shapes, shapes * sizeof(double));
+            points[kept++] = points[i];
+        }
+    }
+    return kept;
+}
+
 static struct prepared lay_points(struct arena *arena, const struct tiling *tiling, size_t first,
                                   size_t pieces)
 {
@@ -72,11 +92,10 @@ static struct prepared lay_points(struct arena *arena, const struct tiling *tili
                          points + i * tiling->rule.count);
     }
     support_weigh(arena, space->domain, &tiling->integral->support, points, count);
-    return (struct prepared){.count = count,
-                             .points = points,
-                             .values =
-                                 shapes_evaluate(arena, &tiling->integral->shapes, space->domain,
-                                                 space->degree, points, count)};
+    const struct shapes *shapes = &tiling->integral->shapes;
+    double *values = shapes_evaluate(arena, shapes, space->domain, space->degree, points, count);
+    return (struct prepared){
+        .count = drop_idle(tiling->integral, points, values, count), .points = points, .values = values};
 }
 
 static void add_block(const struct tiling *tiling, const struct prepared *block, bool is_matrix,
@@ -91,7 +110,7 @@ static void add_block(const struct tiling *tiling, const struct prepared *block,
             }
         }
         const struct chunk chunk = {tiling->space, 1, block->points + first, count};
-        integrate_chunk(&chunk, tiling->integral, is_matrix, rows, sums, NULL);
+        integrate_chunk(&chunk, tiling->integral, is_matrix, rows, sums);
     }
 }
 
@@ -160,7 +179,7 @@ struct assembly assembly_new(struct arena *arena, const struct form *form,
         if (tiling.pieces.count > 0) {
             integrals[i] = integral->kernel ? lay_points(arena, &tiling, 0, tiling.pieces.count)
                                             : integrate_shape(arena, &assembly, &tiling);
-            if (integral->kinds & EXPR_FIELD) {
+            if (integral->kinds & EXPR_FIELD && integrals[i].count > 0) {
                 integrals[i].sites = find_sites(arena, &tiling, inputs, &integrals[i]);
             }
         }

@@ -139,12 +139,13 @@ static void relocate(const struct entry *entry, const struct equation *equation,
 {
     struct weigher *weigher = entry->weigher;
     const struct ledger *ledger = entry->ledger;
+    const size_t functions = weigher->coarse->space->functions;
     inject(weigher, test, weigher->fine_spare);
     evaluator_relocate(
         weigher->fine, equation, fine,
-        (struct relocation){weigher->fine_spare, NULL, 1, ledger->fine, ledger->cells});
+        (struct relocation){weigher->fine_spare, NULL, functions, 1, ledger->fine, ledger->cells});
     evaluator_relocate(weigher->coarse, equation, coarse,
-                       (struct relocation){test, NULL, -1, ledger->coarse, ledger->cells});
+                       (struct relocation){test, NULL, functions, -1, ledger->coarse, ledger->cells});
 }
 
 /* The vector that is the lane's weight throughout. */
