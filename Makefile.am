@@ -44,9 +44,6 @@ include tests/local.am
 include plots/local.am
 include doc/local.am
 
-clean-local:
-	rm -rf tests/out
-
 PHONY_TARGETS += example
 example: amlmc$(EXEEXT)
 	./amlmc$(EXEEXT) run '$(srcdir)/yaml/oscillator.yaml'

@@ -226,8 +226,8 @@ enum status gmsh_make_parts(struct gmsh_contents *contents, struct arena *arena,
     if (stray != NULL) {
         notes_add(
             contents->warnings,
-            "some elements of Gmsh's physical group %d touch no cell, or cross cells, and are "
-            "left out; a curve inside a surface must be embedded in it",
+            "Some elements of Gmsh's physical group %d touch no cell, or cross cells, and are "
+            "left out; a curve inside a surface must be embedded in it.",
             stray->group);
     }
     mesh->part_count = join_namesakes(arena, parts, count);

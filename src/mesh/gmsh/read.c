@@ -10,16 +10,16 @@ static void warn_of_gaps(const struct gmsh_contents *contents, const struct mesh
     if (vertex != MESH_NONE) {
         const double *point = mesh->coordinates + vertex * mesh->dimension;
         notes_add(contents->warnings,
-                  "the Gmsh mesh's cells touch at (%g, %g) without sharing their nodes, so a slit "
+                  "The Gmsh mesh's cells touch at (%g, %g) without sharing their nodes, so a slit "
                   "with two "
                   "boundaries parts them; to join them, add Coherence or BooleanFragments to the "
-                  "geometry",
+                  "geometry.",
                   point[0], mesh->dimension == 2 ? point[1] : 0);
     } else if (pieces > 1) {
         notes_add(
             contents->warnings,
-            "the Gmsh mesh is in %zu separate pieces; any that overlap are counted twice, unless "
-            "BooleanFragments joins them in the geometry",
+            "The Gmsh mesh is in %zu separate pieces; any that overlap are counted twice, unless "
+            "BooleanFragments joins them in the geometry.",
             pieces);
     }
 }
@@ -29,15 +29,15 @@ static enum status make_mesh(struct gmsh_contents *contents, struct arena *arena
     TRY(gmsh_make_cells(contents, arena, mesh));
     TRY(gmsh_make_parts(contents, arena, mesh));
     if (contents->is_curved) {
-        notes_add(contents->warnings, "the Gmsh mesh has cells of second or higher order; only "
+        notes_add(contents->warnings, "The Gmsh mesh has cells of second or higher order; only "
                                       "their corners are used, so the "
-                                      "domain has straight sides");
+                                      "domain has straight sides.");
     }
     if (mesh->dimension == 1 && contents->has_surfaces) {
         notes_add(contents->warnings,
-                  "the Gmsh mesh has a surface but none of its cells, so the domain is a line; to "
+                  "The Gmsh mesh has a surface but none of its cells, so the domain is a line; to "
                   "solve on "
-                  "the surface, add a Physical Surface and mesh it with gmsh -2");
+                  "the surface, add a Physical Surface and mesh it with gmsh -2.");
     }
     warn_of_gaps(contents, mesh);
     return STATUS_OK;
