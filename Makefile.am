@@ -44,6 +44,10 @@ include tests/local.am
 include plots/local.am
 include doc/local.am
 
+# What the tests and the fuzzer write.
+mostlyclean-local:
+	rm -rf tests/out
+
 PHONY_TARGETS += example
 example: amlmc$(EXEEXT)
 	./amlmc$(EXEEXT) run '$(srcdir)/yaml/oscillator.yaml'
