@@ -66,8 +66,9 @@ void diagrams_add_merge(struct gallery *gallery)
     static const struct grid_run tentative[] = {
         {2, 1, false, true}, {8, 6, false, true}, {11, 1, false, true}};
     struct arena *arena = gallery->arena;
-    struct grid grids[3] = {grid_from_runs(arena, 0, old, COUNT_OF(old)),
-                            grid_from_runs(arena, 0, tentative, COUNT_OF(tentative))};
+    struct grid grids[3];
+    grids[0] = grid_from_runs(arena, 0, old, COUNT_OF(old));
+    grids[1] = grid_from_runs(arena, 0, tentative, COUNT_OF(tentative));
     grids[2] = meso_merge(arena, &grids[0], &grids[1]);
 
     struct line whole[3], regions[3];

@@ -104,10 +104,11 @@ static void add_preamble(struct figure *figure, double height)
              "        set terminal svg size %d*width, %d*height font \"sans-serif,13\" \\\n"
              "            standalone background \"white\"\n"
              "    }\n"
-             "    heading = type eq \"pdf\" ? \",12.5\" : \",11\"\n"
+             "    heading = type eq \"pdf\" ? \",12.5\" : \",11.3\"; lift = type eq \"pdf\" ? 0.3 "
+             ": 0.55\n"
              "    reset; set output name.\".\".type; set minussign\n"
              "    set border 3 linewidth 0.8; set tics out nomirror scale 0.6, 0; unset key\n"
-             "    set xtics offset 0, 0.3; set xlabel offset 0, 0.5; set ytics offset 0.3, 0\n",
+             "    set xtics offset 0, lift; set xlabel offset 0, 2*lift; set ytics offset 0.3, 0\n",
              figure->name, figure->name, FIGURE_WIDTH, height, PIXELS_PER_INCH, PIXELS_PER_INCH);
 }
 
@@ -172,7 +173,7 @@ void figure_put_colours_below(struct figure *figure)
                FIGURE_LEFT_MARGIN + 0.3);
     figure_say(figure, "    size %.2f/width, 0.1/height",
                FIGURE_WIDTH - FIGURE_LEFT_MARGIN - FIGURE_RIGHT_MARGIN - 0.6);
-    figure_say(figure, "set cbtics offset 0, 0.5; set cblabel offset 0, 0.9");
+    figure_say(figure, "set cbtics offset 0, 0.4; set cblabel offset 0, 0.8");
 }
 
 void gallery_bundle(const struct gallery *gallery, struct bundle *bundle)

@@ -121,7 +121,7 @@ static void draw_density(struct figure *figure, const char *heading, const char 
 void plane_draw_error(struct figure *figure, const char *heading, const struct mesh_view *mesh,
                       const double *contributions)
 {
-    draw_density(figure, heading, "size of the error per area", mesh, contributions, ERROR_DECADES);
+    draw_density(figure, heading, "|error| per area", mesh, contributions, ERROR_DECADES);
 }
 
 static int by_key(const void *left, const void *right)

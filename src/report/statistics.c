@@ -132,7 +132,7 @@ void statistics_draw_distribution(struct figure *figure, const struct quantity_r
     figure_lay_out(figure, text_format(figure->arena, "The distribution of %s", quantity->name),
                    (struct layout){.above = FIGURE_KEY});
     axis_set(figure, "x", &values, quantity->name, 6);
-    axis_set(figure, "y", &probabilities, "probability of lying below", 5);
+    axis_set(figure, "y", &probabilities, "cumulative probability", 5);
     figure_put_key_above(figure);
     figure_say(figure, "plot data index 0 using %s:1 with filledcurves closed \\", column);
     figure_say(figure, "        fillcolor rgb grey title \"±2 standard errors\", \\");

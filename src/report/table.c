@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { ROWS_PER_PAGE = 40 };
+
 static void add(struct table *table, struct table_cell cell)
 {
     table->cells =
@@ -52,15 +54,20 @@ void table_add_size(struct table *table, double number)
     table_add_number(table, number, digits_of_size(table->arena, number));
 }
 
+static size_t column_of(const struct table *table, size_t cell)
+{
+    return table->columns > 0 ? cell % table->columns : 0;
+}
+
 static bool is_flush_right(const struct table *table, size_t cell)
 {
     return table->count > table->columns &&
-           table->cells[table->columns + cell % table->columns].is_number;
+           table->cells[table->columns + column_of(table, cell)].is_number;
 }
 
 static bool starts_row(const struct table *table, size_t cell)
 {
-    return cell % table->columns == 0;
+    return column_of(table, cell) == 0;
 }
 
 void table_set_text(const struct table *table, struct text *text)
@@ -68,12 +75,12 @@ void table_set_text(const struct table *table, struct text *text)
     size_t *widths = NEW_ARRAY(table->arena, size_t, table->columns);
     for (size_t i = 0; i < table->count; i++) {
         const size_t width = escape_width(table->cells[i].shown);
-        size_t *widest = &widths[i % table->columns];
+        size_t *widest = &widths[column_of(table, i)];
         *widest = width > *widest ? width : *widest;
     }
     for (size_t i = 0; i < table->count; i++) {
         const char *shown = table->cells[i].shown;
-        const int padding = (int)(widths[i % table->columns] - escape_width(shown));
+        const int padding = (int)(widths[column_of(table, i)] - escape_width(shown));
         const bool right = is_flush_right(table, i), last = starts_row(table, i + 1);
         text_add(text, "%*s%s%*s%s", right ? padding : 0, "", shown, right || last ? 0 : padding,
                  "", last ? "\n" : "  ");
@@ -114,25 +121,35 @@ static void set_latex_cell(const struct table *table, const struct table_cell *c
     }
 }
 
+static void set_latex_rows(const struct table *table, size_t first, size_t end, struct text *text)
+{
+    for (size_t i = first; i < end && i < table->count; i++) {
+        set_latex_cell(table, &table->cells[i], text);
+        text_add(text, starts_row(table, i + 1) ? " \\\\\n" : " & ");
+    }
+}
+
+/* A table cannot break across pages, so a long one is set as several. */
 static void set_latex(const struct table *table, struct text *text)
 {
-    text_add(text, "%% Needs \\usepackage{booktabs}.\n\\begin{table}[htbp]\n\\centering\\small\n");
-    text_add(text, "\\caption{");
-    if (table->title != NULL) {
-        text_add(text, "%s. ", escape_latex(table->arena, table->title));
+    const size_t page = ROWS_PER_PAGE * table->columns;
+    const char *title = table->title != NULL ? text_format(table->arena, "%s. ", table->title) : "";
+    text_add(text, "%% Needs \\usepackage{booktabs}.\n");
+    for (size_t first = table->columns; first < table->count; first += page) {
+        text_add(text, "\\begin{table}[htbp]\n\\centering\\small\n\\caption{%s%s}\n\\smallskip\n",
+                 escape_latex(table->arena, title),
+                 first == table->columns ? escape_latex(table->arena, table->caption)
+                                         : "Continued.");
+        text_add(text, "\\begin{tabular}{@{}");
+        for (size_t i = 0; i < table->columns; i++) {
+            text_add(text, is_flush_right(table, i) ? "r" : "l");
+        }
+        text_add(text, "@{}}\n\\toprule\n");
+        set_latex_rows(table, 0, table->columns, text);
+        text_add(text, "\\midrule\n");
+        set_latex_rows(table, first, first + page, text);
+        text_add(text, "\\bottomrule\n\\end{tabular}\n\\end{table}\n");
     }
-    text_add(text, "%s}\n\\smallskip\n\\begin{tabular}{@{}",
-             escape_latex(table->arena, table->caption));
-    for (size_t i = 0; i < table->columns; i++) {
-        text_add(text, is_flush_right(table, i) ? "r" : "l");
-    }
-    text_add(text, "@{}}\n\\toprule\n");
-    for (size_t i = 0; i < table->count; i++) {
-        set_latex_cell(table, &table->cells[i], text);
-        text_add(text, "%s%s", starts_row(table, i + 1) ? " \\\\\n" : " & ",
-                 i + 1 == table->columns ? "\\midrule\n" : "");
-    }
-    text_add(text, "\\bottomrule\n\\end{tabular}\n\\end{table}\n");
 }
 
 void table_bundle(const struct table *table, const char *name, struct bundle *bundle)

@@ -120,8 +120,10 @@ START_TEST(a_kill_disowns_no_file)
     for (int trial = 0; trial < 15; trial++) {
         const pid_t child = fork();
         ck_assert_int_ge(child, 0);
-        for (size_t round = 1; child == 0; round++) {
-            report(1 + round % 2, (double)round);
+        if (child == 0) {
+            for (size_t round = 1;; round++) {
+                report(1 + round % 2, (double)round);
+            }
         }
         nanosleep(&(struct timespec){.tv_nsec = (long)(2e7 * test_uniform())}, NULL);
         kill(child, SIGKILL);

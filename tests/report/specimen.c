@@ -116,9 +116,11 @@ static struct solution_view make_solution(struct arena *arena, struct specimen s
     }
     double *values = NEW_ARRAY(arena, double, view.time_count *view.width);
     for (size_t i = 0; i < view.time_count * view.width; i++) {
-        const double *x = dimension > 0 ? mesh->coordinates + dimension * (i % view.width) : NULL;
-        values[i] = specimen.mean + wave(x != NULL ? x[0] : 0, dimension == 2 ? x[1] : 0,
-                                         fmax(view.times[i / view.width], 0), sample);
+        double x[2] = {0, 0};
+        for (size_t d = 0; d < dimension; d++) {
+            x[d] = mesh->coordinates[dimension * (i % view.width) + d];
+        }
+        values[i] = specimen.mean + wave(x[0], x[1], fmax(view.times[i / view.width], 0), sample);
     }
     struct quantity_mark *marks = NEW_ARRAY(arena, struct quantity_mark, specimen.quantities);
     for (size_t q = 0; q < specimen.quantities; q++) {
