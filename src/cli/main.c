@@ -1,6 +1,7 @@
 /* The program: a command line becomes one action of the library, and its outcome is printed. */
 #include "api/amlmc.h"
 #include "base/blas.h" /* the process's threads are the program's business, not the library's */
+#include "cli/cluster.h"
 #include "cli/options.h"
 #include "cli/progress.h"
 
@@ -53,6 +54,7 @@ static amlmc_experiment *set_up(const struct options *options)
     amlmc_experiment_set_threads(experiment, (size_t)options->threads);
     amlmc_experiment_set_backend(experiment, options->backend);
     amlmc_experiment_set_output(experiment, options->folder, options->resume);
+    cluster_share(experiment);
     return experiment;
 }
 
@@ -102,31 +104,42 @@ static amlmc_status perform(const struct options *options)
 {
     amlmc_experiment *experiment = set_up(options);
     struct display display = display_start();
-    if (!options->quiet) {
+    if (!options->quiet && cluster_leads()) {
         amlmc_experiment_set_progress(experiment, display_progress, &display);
     }
     handle_signals(experiment);
     const amlmc_status status = act(experiment, options);
     display_finish(&display);
-    const bool is_printed = print_outcome(experiment, options);
+    cluster_agree(status, amlmc_experiment_message(experiment));
+    const bool is_printed = !cluster_leads() || print_outcome(experiment, options);
     running = NULL;
     amlmc_experiment_free(experiment);
     return is_printed ? status : AMLMC_ERROR;
+}
+
+/* Everything but an action: a complaint, the help or the version. */
+static amlmc_status inform(const struct options *options, bool is_understood)
+{
+    if (!is_understood) {
+        fprintf(stderr, "amlmc: %s\nTry 'amlmc --help'.\n", options->complaint);
+        return AMLMC_BAD_INPUT;
+    }
+    const bool is_printed = options->command == COMMAND_HELP
+                                ? print(options_help)
+                                : print("amlmc ") && print(amlmc_version()) && print("\n");
+    return is_printed ? AMLMC_OK : AMLMC_ERROR;
 }
 
 int main(int argc, char **argv)
 {
     struct options options;
     blas_dismiss_threads();
-    if (!options_parse(&options, argc, argv)) {
-        fprintf(stderr, "amlmc: %s\nTry 'amlmc --help'.\n", options.complaint);
-        return AMLMC_BAD_INPUT;
+    if (!cluster_join(&argc, &argv)) {
+        return AMLMC_ERROR;
     }
-    if (options.command == COMMAND_HELP) {
-        return print(options_help) ? AMLMC_OK : AMLMC_ERROR;
+    const bool is_understood = options_parse(&options, argc, argv);
+    if (is_understood && options.command != COMMAND_HELP && options.command != COMMAND_VERSION) {
+        return cluster_leave(perform(&options));
     }
-    if (options.command == COMMAND_VERSION) {
-        return print("amlmc ") && print(amlmc_version()) && print("\n") ? AMLMC_OK : AMLMC_ERROR;
-    }
-    return (int)perform(&options);
+    return cluster_leave(cluster_leads() ? inform(&options, is_understood) : AMLMC_OK);
 }

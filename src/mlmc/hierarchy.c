@@ -211,9 +211,10 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
         return FAIL(fault, STATUS_LIMIT, "the budget of %zu level%s is spent", hierarchy->count,
                     hierarchy->count == 1 ? "" : "s");
     }
+    const struct team *team = &hierarchy->sampler.execution->team;
     struct opening opening = {hierarchy, arena_child(hierarchy->arena), .fault = fault};
     enum status status = arena_guard(hierarchy->arena, prepare_level, &opening);
-    if (team_any(&hierarchy->sampler.execution->team, status == STATUS_MEMORY)) {
+    if (team_any(team, status == STATUS_MEMORY)) {
         status = STATUS_MEMORY;
     }
     if (status != STATUS_OK) {
@@ -221,6 +222,11 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
         return status;
     }
     struct level *level = opening.level;
+    if (!team_agrees(team, hash_bytes(level->mesh.cells, &level->mesh.work, sizeof(double)))) {
+        return FAIL(fault, STATUS_SYSTEM,
+                    "the processes made different meshes; they need the same build of amlmc and "
+                    "the same kind of processor");
+    }
     TRY(sampler_extend(&hierarchy->sampler, &level->checked, opening.pilot, fault));
     series_adopt(&level->plain, &level->checked);
     name_series(hierarchy, level);

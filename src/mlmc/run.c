@@ -211,7 +211,8 @@ enum status mlmc_run(struct arena *arena, const struct problem *problem,
         .standings = NEW_ARRAY(arena, struct standing, problem->quantities)};
     struct ending ending = {&hierarchy, NULL, fault};
     *result = NULL;
-    sampler_begin(&hierarchy.sampler, arena, problem, execution, settings->budget);
+    TRY(sampler_begin(&hierarchy.sampler, arena, problem, settings, execution, fault));
+    hierarchy.sampler.budget = settings->budget;
     TRY(checkpoint_open(arena, settings, execution, &hierarchy.sampler.checkpoint, fault));
 
     const enum status status = arena_guard(arena, run_algorithm, &ending);

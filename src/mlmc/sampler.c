@@ -6,6 +6,7 @@
 #include "mlmc/sampler.h"
 
 #include "base/clock.h"
+#include "base/hash.h"
 #include "mlmc/team.h"
 
 #include <math.h>
@@ -65,13 +66,19 @@ static size_t ranks(const struct sampler *sampler)
     return sampler->execution->team.size > 1 ? sampler->execution->team.size : 1;
 }
 
-void sampler_begin(struct sampler *sampler, struct arena *arena, const struct problem *problem,
-                   const struct execution *execution, struct budget budget)
+enum status sampler_begin(struct sampler *sampler, struct arena *arena,
+                          const struct problem *problem, const struct settings *settings,
+                          const struct execution *execution, struct fault *fault)
 {
+    if (!team_agrees(&execution->team,
+                     hash_bytes(settings->fingerprint, &settings->seed, sizeof settings->seed))) {
+        return FAIL(fault, STATUS_INPUT,
+                    "the processes that share this run have different experiments or seeds; for "
+                    "separate runs, set AMLMC_MPI=0");
+    }
     *sampler = (struct sampler){.arena = arena_child(arena),
                                 .problem = problem,
                                 .execution = execution,
-                                .budget = budget,
                                 .threads = threads_to_use(execution->threads),
                                 .ahead = NAN,
                                 .started = clock_seconds()};
@@ -79,6 +86,7 @@ void sampler_begin(struct sampler *sampler, struct arena *arena, const struct pr
     for (size_t i = 0; i < sampler->threads; i++) {
         sampler->workers[i] = worker_new(sampler->arena, problem);
     }
+    return STATUS_OK;
 }
 
 static void rest_workers(const struct sampler *sampler)

@@ -10,7 +10,7 @@ struct sampler {
     struct arena *arena;
     const struct problem *problem;
     const struct execution *execution;
-    struct budget budget;
+    struct budget budget;          /* none, unless the caller sets one */
     struct checkpoint *checkpoint; /* or NULL */
     size_t threads;
     struct worker **workers;
@@ -22,8 +22,10 @@ struct sampler {
     double started, busy_seconds, busy_work; /* by the clock, which decides no number */
 };
 
-void sampler_begin(struct sampler *sampler, struct arena *arena, const struct problem *problem,
-                   const struct execution *execution, struct budget budget);
+/* Refuses processes that were not all given the same experiment and seed. */
+enum status sampler_begin(struct sampler *sampler, struct arena *arena,
+                          const struct problem *problem, const struct settings *settings,
+                          const struct execution *execution, struct fault *fault);
 
 /* Takes the series to `count` samples. If it stops short (STATUS_SAMPLE, STATUS_LIMIT for the
  * budget, STATUS_MEMORY or STATUS_INTERRUPTED) the series holds a whole prefix of them. */

@@ -64,7 +64,7 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
         .most_records = request->row != NULL ? STRETCH : 0};
     series_begin(&series, arena);
     struct sampler sampler;
-    sampler_begin(&sampler, arena, problem, execution, (struct budget){0});
+    TRY(sampler_begin(&sampler, arena, problem, settings, execution, fault));
     TRY(take_samples(&sampler, &series, request->samples > 0 ? request->samples : 1, request,
                      fault));
     arena_free(sampler.arena);

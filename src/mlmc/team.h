@@ -19,4 +19,11 @@ static inline uint64_t team_any(const struct team *team, uint64_t word)
     return word;
 }
 
+static inline bool team_agrees(const struct team *team, uint64_t word)
+{
+    uint64_t both[2] = {word, ~word};
+    team_share(team, both, sizeof both);
+    return (both[0] & both[1]) == 0;
+}
+
 #endif
