@@ -1,0 +1,238 @@
+/** # An error bar that holds
+ *
+ * The estimator promises two things: over many seeds its mean squared error is at
+ * most the tolerance, and its 95% interval holds the truth that often. Here it meets
+ * problems given by formulas, each built to break a simpler estimator. With $n$
+ * seeds we allow three standard errors: a ratio of $1 + 3\sqrt{2/n}$, and a coverage
+ * of $0.95 - 3\sqrt{0.0475/n}$.
+ */
+#include "mlmc/toy.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+#include <string.h>
+
+enum { SEEDS = 150 };
+
+static void assert_holds(struct toy *toy, double truth)
+{
+    for (int random = 0; random < 2; random++) {
+        toy->settings.sampling = random ? SAMPLING_RANDOM : SAMPLING_SOBOL;
+        const struct score score = toy_score(toy, truth, SEEDS);
+        ck_assert_msg(score.mse_ratio <= 1 + 3 * sqrt(2.0 / SEEDS) &&
+                          score.coverage >= 0.95 - 3 * sqrt(0.0475 / SEEDS),
+                      "%s points: mse over tolerance %.2f, coverage %.3f",
+                      random ? "random" : "Sobol", score.mse_ratio, score.coverage);
+    }
+}
+
+/** ## A smooth problem, and what the correction buys
+ *
+ * The error is $O(h^2)$ and its estimate is right to $O(h^4)$. Adding the estimate
+ * lets the run stop on a mesh whose own bias is well above the tolerance, and the
+ * levels' means and the correction add up to the answer.
+ */
+START_TEST(smooth_problem_is_corrected)
+{
+    struct toy toy = {smooth_value, smooth_error, .goal.rmse = 1e-2};
+    assert_holds(&toy, SMOOTH_MEAN);
+
+    toy = (struct toy){smooth_value, smooth_error, .goal.rmse = 2e-4};
+    const struct result *result = toy_run(&toy);
+    double sum = result->quantities->correction;
+    for (size_t l = 0; l < result->level_count; l++) {
+        sum += result->levels[l].quantities->mean;
+    }
+    ck_assert_double_eq_tol(sum, result->quantities->estimate, 1e-14);
+    ck_assert_double_gt(fabs(result->quantities->correction), 1.5 * toy.goal.rmse);
+    ck_assert_double_eq_tol(result->quantities->estimate, SMOOTH_MEAN, 2 * toy.goal.rmse);
+    ck_assert_uint_eq(result->warnings.count, 0);
+}
+END_TEST
+
+static double silent_error(const double u[2], double h)
+{
+    (void)u, (void)h;
+    return 0;
+}
+
+static double reversed_error(const double u[2], double h)
+{
+    return -smooth_error(u, h);
+}
+
+/** ## An estimate that lies is found out
+ *
+ * One estimate says that there is no error, and another has the wrong sign. Neither
+ * explains the differences between levels, so neither is added, and the user is told.
+ */
+START_TEST(false_estimates_are_not_believed)
+{
+    toy_formula *liars[] = {silent_error, reversed_error};
+    for (int i = 0; i < 2; i++) {
+        struct toy toy = {smooth_value, liars[i], .goal.rmse = 2e-2};
+        assert_holds(&toy, SMOOTH_MEAN);
+        const struct result *result = toy_run(&toy);
+        ck_assert_double_eq(result->quantities->correction, 0);
+        ck_assert(toy_warns(result, "disagrees"));
+    }
+}
+END_TEST
+
+static double noisy_first_order(const double u[2], double h)
+{
+    return u[0] + 0.3 * h + sqrt(h) * cos(2 * M_PI * u[1] / h);
+}
+
+/** ## With no estimate, the bias comes from the levels' decay
+ *
+ * As in Euler's method for a stochastic equation, the mean difference is $O(h)$ but
+ * is buried in noise of $O(\sqrt h)$.
+ */
+START_TEST(bias_is_found_without_estimates)
+{
+    assert_holds(&(struct toy){noisy_first_order, .goal.rmse = 4e-2}, 0.5);
+}
+END_TEST
+
+static double lognormal(const double u[2], double h)
+{
+    return exp(gsl_cdf_ugaussian_Pinv(u[0])) * (1 + 0.01 * h * h);
+}
+
+/** ## A heavy tail
+ *
+ * Most small samples of a lognormal quantity underrate both its mean and its
+ * variance, so a run that trusts them stops early and low.
+ */
+START_TEST(heavy_tail_is_sampled_enough)
+{
+    struct toy toy = {lognormal, .goal.rmse = 5e-2};
+    assert_holds(&toy, exp(0.5));
+    toy.goal.rmse = 5e-3;
+    ck_assert(toy_warns(toy_run(&toy), "heavy tail"));
+}
+END_TEST
+
+static double indicator(const double u[2], double h)
+{
+    return u[0] + 0.5 * u[1] < 0.75 + 0.04 * h;
+}
+
+/** ## A quantity that jumps
+ *
+ * For an indicator the error estimate is zero, and so is nearly every difference: a
+ * pilot sees two identical levels, although the first is biased by four tolerances.
+ * The gap between the values gives the jump away.
+ */
+START_TEST(jump_is_not_mistaken_for_convergence)
+{
+    struct toy toy = {indicator, silent_error, .goal.rmse = 1e-2};
+    assert_holds(&toy, 0.5);
+    ck_assert(toy_warns(toy_run(&toy), "jumps"));
+}
+END_TEST
+
+static double rare(const double u[2], double h)
+{
+    (void)h;
+    return u[0] < 2e-3 ? 5 : 0;
+}
+
+/** ## A rare outcome
+ *
+ * One sample in 500 carries the whole mean, so most pilots see a constant.
+ */
+START_TEST(rare_outcome_is_found)
+{
+    assert_holds(&(struct toy){rare, silent_error, .goal.rmse = 3e-3}, 1e-2);
+}
+END_TEST
+
+static double rough_start(const double u[2], double h)
+{
+    return u[0] + (h > 0.4 ? 6 * h * sin(2 * M_PI * u[1]) : 0) + 0.01 * h * h * u[0];
+}
+
+/** ## Levels that cost more than they save are left out
+ *
+ * The first two meshes add noise, so the best base is the third, at 4 units a sample.
+ * Knowing that, plain sampling there would cost $4 V/\epsilon$ with $V = 1/12$. The
+ * run must find it out and stay within 1.5 times of that.
+ */
+START_TEST(noisy_levels_are_left_out)
+{
+    struct toy toy = {rough_start, .goal.rmse = 1e-3, .settings.sampling = SAMPLING_RANDOM};
+    const struct result *result = toy_run(&toy);
+    ck_assert_uint_eq(result->left_out, 2);
+    ck_assert_uint_eq(result->levels[0].elements, 4);
+    ck_assert_ptr_nonnull(strstr(result->notes.items[0], "left out"));
+    ck_assert_double_le(toy_score(&toy, 0.5, 5).cost, 1.5 * 4 / 12 / 1e-6);
+}
+END_TEST
+
+static double large_mean(const double u[2], double h)
+{
+    (void)h;
+    return 1e12 + u[0];
+}
+
+/** ## A large mean costs the variance no digits */
+START_TEST(large_mean_keeps_its_variance)
+{
+    struct toy toy = {large_mean, .goal.rmse = 2e-3, .settings.sampling = SAMPLING_RANDOM};
+    const struct result *result = toy_run(&toy);
+    ck_assert_double_eq_tol(result->levels[0].quantities->variance, 1 / 12., 2e-3);
+    ck_assert_double_eq_tol(result->quantities->estimate, 1e12 + 0.5, 8e-3);
+}
+END_TEST
+
+static double shifted_uniform(const double u[2], double h)
+{
+    return u[0] * (1 + 0.2 * h * h) + 0.1 * h * h;
+}
+
+static double shifted_error(const double u[2], double h)
+{
+    return u[0] - shifted_uniform(u, h);
+}
+
+/** ## The spread has error bars too
+ *
+ * The quantity is uniform in the limit, so its sd, quantiles and probabilities are
+ * known. Over many seeds the errors, in units of the reported ones, should have a
+ * root mean square not above 1, and the reported ones must not be uselessly large.
+ */
+START_TEST(spread_errors_are_honest)
+{
+    const double levels[] = {0.1, 0.9}, threshold = 0.7, truths[] = {sqrt(1 / 12.), 0.1, 0.9, 0.3};
+    for (int random = 0; random < 2; random++) {
+        struct toy toy = {shifted_uniform, shifted_error,
+                          .goal = {.rmse = 5e-3,
+                                   .quantile_count = 2,
+                                   .quantiles = levels,
+                                   .exceeds_count = 1,
+                                   .exceeds = &threshold},
+                          .settings.sampling = random ? SAMPLING_RANDOM : SAMPLING_SOBOL};
+        double squares[4] = {0}, sizes[4] = {0};
+        for (toy.settings.seed = 0; toy.settings.seed < 100; toy.settings.seed++) {
+            const struct quantity_result *q = toy_run(&toy)->quantities;
+            const struct statistic found[] = {q->sd, q->quantiles[0], q->quantiles[1],
+                                              q->exceeds[0]};
+            for (int k = 0; k < 4; k++) {
+                squares[k] += pow((found[k].estimate - truths[k]) / found[k].error, 2) / 100;
+                sizes[k] += found[k].error / 100;
+            }
+        }
+        for (int k = 0; k < 4; k++) {
+            ck_assert_msg(squares[k] < 1.5 && sizes[k] < 0.06, "statistic %d, random %d: %g, %g", k,
+                          random, squares[k], sizes[k]);
+        }
+    }
+}
+END_TEST
+
+CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_are_not_believed,
+        bias_is_found_without_estimates, heavy_tail_is_sampled_enough,
+        jump_is_not_mistaken_for_convergence, rare_outcome_is_found, noisy_levels_are_left_out,
+        large_mean_keeps_its_variance, spread_errors_are_honest)
