@@ -275,7 +275,7 @@ END_TEST
 /** ## Format 1 stays readable
  *
  * The file was written when the format was introduced, by the run below cut short at
- * 150 samples. It must open whole in every release, and resume to the unbroken result.
+ * 300 samples. It must open whole in every release, and resume to the unbroken result.
  */
 START_TEST(format_one_opens)
 {
