@@ -233,8 +233,8 @@ TARGET static uint32_t unstable_lanes(const struct panels *panels, const struct 
     return false_lanes(stable);
 }
 
-TARGET static struct verdict factorise(const struct panels *panels, void *memory,
-                                       const double *values, size_t width)
+TARGET static struct suspicions factorise(const struct panels *panels, void *memory,
+                                          const double *values, size_t width)
 {
     const struct factors factors = factors_in(panels, memory);
     truth definite = ~(truth){0}, clear = ~(truth){0};
@@ -253,9 +253,9 @@ TARGET static struct verdict factorise(const struct panels *panels, void *memory
     }
     /* A symmetric matrix whose pivots are positive is stable in any order. */
     const uint32_t suspects = panels->symmetric ? false_lanes(definite) : UINT32_MAX;
-    return (struct verdict){suspects ? suspects & unstable_lanes(panels, &factors, values, width)
-                                     : 0,
-                            false_lanes(clear)};
+    return (struct suspicions){suspects ? suspects & unstable_lanes(panels, &factors, values, width)
+                                        : 0,
+                               false_lanes(clear)};
 }
 
 /* Solves L x = b for the panel's unknowns, and takes them out of the later equations. */

@@ -40,15 +40,15 @@ static bool has_lane(uint32_t lanes, size_t lane)
     return lanes >> lane & 1;
 }
 
-static struct verdict eliminate(const struct sparse_factor *factor, const double *values)
+static struct suspicions eliminate(const struct sparse_factor *factor, const double *values)
 {
     const struct sparse_plan *plan = factor->plan;
     if (plan->eliminator == NULL) {
-        return (struct verdict){.unstable = 1};
+        return (struct suspicions){.unstable = 1};
     }
-    struct verdict all = {0};
+    struct suspicions all = {0};
     for (size_t lane = 0; lane < plan->width; lane += plan->eliminator->lanes) {
-        const struct verdict part = plan->eliminator->factorise(
+        const struct suspicions part = plan->eliminator->factorise(
             plan->panels, factor->memory + lane * panels_memory(plan->panels), values + lane,
             plan->width);
         all.unstable |= part.unstable << lane;
@@ -124,11 +124,11 @@ uint32_t sparse_factorise(struct sparse_factor *factor, const double *values)
     if (factor->plan->pattern.size == 0) {
         return 0;
     }
-    const struct verdict verdict = eliminate(factor, values);
-    uint32_t doubtful = verdict.doubtful & ~verdict.unstable;
+    const struct suspicions suspicions = eliminate(factor, values);
+    uint32_t doubtful = suspicions.doubtful & ~suspicions.unstable;
     factor->apart_lanes = factor->singular_lanes = 0;
-    for (size_t lane = 0; verdict.unstable >> lane != 0; lane++) {
-        if (has_lane(verdict.unstable, lane)) {
+    for (size_t lane = 0; suspicions.unstable >> lane != 0; lane++) {
+        if (has_lane(suspicions.unstable, lane)) {
             const double ratio = factorise_apart(factor, values, lane);
             *(ratio > 0 ? &factor->apart_lanes : &factor->singular_lanes) |= 1U << lane;
             doubtful |= (uint32_t)(ratio > 0 && ratio < doubtful_pivot_ratio) << lane;

@@ -56,7 +56,7 @@ static inline size_t panels_memory(const struct panels *panels)
 }
 
 /* A bit for each lane. */
-struct verdict {
+struct suspicions {
     uint32_t unstable; /* it needs pivoting, or is not finite */
     uint32_t doubtful; /* a pivot is so small that the matrix may be singular */
 };
@@ -65,8 +65,8 @@ struct verdict {
  * `right`, whose rows are `width` apart. */
 struct eliminator {
     size_t lanes;
-    struct verdict (*factorise)(const struct panels *panels, void *memory, const double *values,
-                                size_t width);
+    struct suspicions (*factorise)(const struct panels *panels, void *memory, const double *values,
+                                   size_t width);
     void (*solve)(const struct panels *panels, void *memory, bool transposed, double *right,
                   size_t width);
 };

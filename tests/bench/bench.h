@@ -19,6 +19,7 @@ typedef enum status bench_section(const struct bench *bench);
 
 bench_section bench_forward, bench_instructions, bench_answers, bench_threads, bench_memory,
     bench_slopes;
+bench_section bench_channel, bench_flow, bench_crossover, bench_plume, bench_steps;
 
 struct bench_task {
     void (*run)(void *context);

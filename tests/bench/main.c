@@ -18,6 +18,11 @@ static const struct section {
     {"slopes", "Time against tolerance", bench_slopes},
     {"threads", "Two threads against one", bench_threads},
     {"memory", "Peak memory against the number of samples", bench_memory},
+    {"channel", "One sample of the paper's PDE on 24 x 24 cells", bench_channel},
+    {"flow", "One sample of the flow cell, against CHOLMOD alone", bench_flow},
+    {"crossover", "One sparse system by each method", bench_crossover},
+    {"plume", "Time to an answer on the plume, adaptive against uniform", bench_plume},
+    {"steps", "A sample of the plume against the number of time steps", bench_steps},
 };
 
 /* A process of its own gives a section its own peak memory, environment and OpenMP threads. */
