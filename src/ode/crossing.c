@@ -50,7 +50,7 @@ void crossing_begin(struct crossing_search *search, const struct crossing *cross
     search->lanes = lanes;
     search->begun = false;
     for (size_t lane = 0; lane < lanes; lane++) {
-        search->step[lane] = -1;
+        search->step[lane] = CROSSING_NONE;
         search->doubt[lane] = 0;
         search->low[lane] = 0;
         search->high[lane] = 1;
@@ -136,7 +136,7 @@ VECTORISED static bool approaches(const struct crossing_search *restrict search,
         const double side = search->side[lane];
         const double nearest =
             least(least(side * c.b0, side * c.b1), least(side * c.b2, side * c.b3));
-        any |= (nearest <= NEAR * cubic_range(c)) & (search->remaining[lane] > 0);
+        any |= !(nearest > NEAR * cubic_range(c)) & (search->remaining[lane] > 0);
     }
     return any != 0;
 }
@@ -184,9 +184,12 @@ static bool walk_open_lanes(struct crossing_search *search, double step, const d
 {
     bool complete = true;
     for (size_t lane = 0; lane < search->lanes; lane++) {
-        if (open[lane]) {
+        if (open[lane] && !isfinite(cubic_range(cubic_in(cubic, lane)))) {
+            search->step[lane] = CROSSING_UNDEFINED;
+            search->remaining[lane] = 0;
+        } else if (open[lane]) {
             walk(search, lane, cubic_in(cubic, lane));
-            search->step[lane] = search->remaining[lane] == 0 ? step : -1;
+            search->step[lane] = search->remaining[lane] == 0 ? step : CROSSING_NONE;
         }
         complete = complete && search->remaining[lane] == 0;
     }

@@ -15,9 +15,12 @@
 
 enum { CUBIC_ROWS = 4 };
 
+/* In place of a step: no crossing yet, or none before the function ceased to be a number. */
+enum { CROSSING_NONE = -1, CROSSING_UNDEFINED = -2 };
+
 /* Each member that is an array is a row. */
 struct crossing_search {
-    double step[LANES];     /* the index of the step that holds the crossing, or -1 */
+    double step[LANES];     /* the index of the step that holds the crossing */
     double fraction[LANES]; /* where in that step, after crossing_locate */
     double doubt[LANES];    /* 1 if the function came so near a touch that the count may be wrong */
     double cubic[CUBIC_ROWS * LANES]; /* of that step */
@@ -32,7 +35,7 @@ struct crossing_search {
 /* The first step given should start at `after`. `lanes` is a whole number of groups. */
 void crossing_begin(struct crossing_search *search, const struct crossing *crossing, size_t lanes);
 
-/* Takes in a step. Returns true once every lane has its crossing. */
+/* Takes in a step. Returns true once no lane is still searching. */
 bool crossing_advance(struct crossing_search *search, size_t step, const double *cubic);
 
 /* Sets `fraction` in the lanes that have their crossing. */

@@ -2,10 +2,9 @@
 #ifndef AMLMC_ODE_MODEL_H
 #define AMLMC_ODE_MODEL_H
 
+#include "ode/scheme.h"
 #include "random/parameters.h"
 #include "refine/refine.h"
-
-enum scheme_kind { SCHEME_DEFAULT, SCHEME_CG1, SCHEME_CG2, SCHEME_CG3, SCHEME_DG0, SCHEME_DG1 };
 
 enum direction { DIRECTION_ANY, DIRECTION_UP, DIRECTION_DOWN };
 

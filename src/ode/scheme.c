@@ -137,6 +137,26 @@ struct scheme scheme_make(enum scheme_family family, size_t degree, size_t point
     return with_rule(family, degree, rule_for(family, degree, points));
 }
 
+static const struct {
+    const char *name;
+    enum scheme_family family;
+    size_t degree;
+} kinds[] = {[SCHEME_CG1] = {"cG1", FAMILY_CONTINUOUS, 1},
+             [SCHEME_CG2] = {"cG2", FAMILY_CONTINUOUS, 2},
+             [SCHEME_CG3] = {"cG3", FAMILY_CONTINUOUS, 3},
+             [SCHEME_DG0] = {"dG0", FAMILY_DISCONTINUOUS, 0},
+             [SCHEME_DG1] = {"dG1", FAMILY_DISCONTINUOUS, 1}};
+
+struct scheme scheme_of_kind(enum scheme_kind kind, size_t points)
+{
+    return scheme_make(kinds[kind].family, kinds[kind].degree, points);
+}
+
+const char *scheme_name(enum scheme_kind kind)
+{
+    return kinds[kind].name;
+}
+
 /* Mirroring keeps a Radau point at the later end of the step. The corrected value is then as
  * accurate in stiff components as the forward one, which it is not with any other rule. */
 struct scheme scheme_adjoint(const struct scheme *forward)

@@ -17,6 +17,9 @@
 
 enum { SCHEME_MOST_STAGES = 4, SCHEME_MOST_POINTS = 5 };
 
+/* The schemes that a user may name. */
+enum scheme_kind { SCHEME_DEFAULT, SCHEME_CG1, SCHEME_CG2, SCHEME_CG3, SCHEME_DG0, SCHEME_DG1 };
+
 enum scheme_family { FAMILY_CONTINUOUS, FAMILY_DISCONTINUOUS };
 
 struct quadrature {
@@ -40,6 +43,10 @@ struct scheme {
  * Radau's, which end at 1. With the fewest, these are the Gauss and Radau IIA collocation methods.
  */
 struct scheme scheme_make(enum scheme_family family, size_t degree, size_t points);
+
+/* The same by kind, which is not SCHEME_DEFAULT; and the kind's name, such as "cG1". */
+struct scheme scheme_of_kind(enum scheme_kind kind, size_t points);
+const char *scheme_name(enum scheme_kind kind);
 
 /* The scheme of one degree more, for the adjoint. Its unit interval runs backwards in time: its
  * point x is the point 1 - x of the forward step. Its rule also integrates the residual. */

@@ -1,0 +1,147 @@
+/* Newton's method on  Y_i - Y_0 - h sum_g integration[i][g] f(t_g, U_g) = 0.
+ *
+ * The guess extends the previous step's curve, so it is off by O(h^(s+1)), and one iteration leaves
+ * O(h^(2s+3)): less than the scheme's own error in a step. The stopping rule thus matters only on
+ * coarse meshes, and what it leaves there is part of the residual that the adjoint weighs.
+ */
+#include "ode/step.h"
+
+#include "ode/affine.h"
+
+/* A correction this small beside the sum of all states may be their rounding error. */
+static const double ROUNDING = 1e-15;
+
+const struct routine *step_predictor(const struct blueprint *blueprint)
+{
+    struct expr_graph *graph = blueprint->system->graph;
+    struct routine *routine = routine_begin(blueprint->arena, blueprint->system, blueprint->style);
+    const struct element before = element_new(blueprint);
+    expr_id *guess = NEW_ARRAY(blueprint->arena, expr_id, before.stages.count);
+    for (size_t j = 1; j <= blueprint->scheme->stages; j++) {
+        const expr_id beyond =
+            expr_scale(graph, blueprint->scheme->nodes[j], routine_clock(routine)[CLOCK_RATIO]);
+        element_curve(&before, expr_add(graph, expr_constant(graph, 1), beyond),
+                      guess + (j - 1) * before.start.count);
+    }
+    routine_finish(routine, &(struct routine_signature){.inputs = {before.start, before.stages},
+                                                        .outputs = {{before.stages.count, guess}}});
+    return routine;
+}
+
+static expr_id *defects(const struct element *guess, const struct samples *samples, expr_id length)
+{
+    struct expr_graph *graph = guess->blueprint->system->graph;
+    const struct scheme *scheme = guess->blueprint->scheme;
+    const size_t size = guess->start.count;
+    expr_id *right = NEW_ARRAY(guess->blueprint->arena, expr_id, guess->stages.count);
+    for (size_t k = 0; k < guess->stages.count; k++) {
+        const expr_id start = guess->start.ids[k % size];
+        expr_id rates[SCHEME_MOST_POINTS];
+        for (size_t g = 0; g < scheme->rule.count; g++) {
+            rates[g] = samples->rates[g][k % size];
+        }
+        right[k] = element_combine(graph, scheme->rule.count, scheme->integration[k / size + 1],
+                                   length, rates);
+        if (guess->stages.ids[k] != start) {
+            right[k] =
+                expr_subtract(graph, right[k], expr_subtract(graph, guess->stages.ids[k], start));
+        }
+    }
+    return right;
+}
+
+static const expr_id *correction(struct routine *routine, const struct element *guess)
+{
+    const struct blueprint *blueprint = guess->blueprint;
+    const struct scheme *scheme = blueprint->scheme;
+    const expr_id length = routine_clock(routine)[CLOCK_LENGTH];
+    struct samples samples = {0};
+    for (size_t g = 0; g < scheme->rule.count; g++) {
+        element_sample(guess, &samples, g, routine_time(routine, scheme->rule.points[g]),
+                       element_value(guess, scheme->trial[g]));
+    }
+    return routine_solve(routine,
+                         &(struct linear_system){
+                             .matrix = element_matrix(blueprint, scheme, &samples, length, false),
+                             .sides = 1,
+                             .right = defects(guess, &samples, length),
+                             .iterated = !blueprint->system->linear});
+}
+
+/* The error that a last correction leaves is about its square. */
+static double relative_tolerance(const struct scheme *scheme)
+{
+    return scheme->order <= 2 ? 1e-3 : (scheme->order <= 4 ? 1e-4 : 1e-5);
+}
+
+/* 1 unless each state's correction is small beside that state. Integrals follow the rest. */
+static expr_id unconverged(const struct element *guess, const expr_id *change)
+{
+    const struct blueprint *blueprint = guess->blueprint;
+    struct expr_graph *graph = blueprint->system->graph;
+    const size_t size = guess->start.count;
+    const size_t tested = blueprint->system->model->state_count;
+    const expr_id *end = guess->stages.ids + guess->stages.count - size;
+    expr_id total = expr_constant(graph, 0);
+    expr_id excess = total;
+    for (size_t i = 0; i < tested; i++) {
+        const expr_id scale = expr_add(graph, expr_unary(graph, EXPR_ABS, guess->start.ids[i]),
+                                       expr_unary(graph, EXPR_ABS, end[i]));
+        expr_id over = expr_scale(graph, -relative_tolerance(blueprint->scheme), scale);
+        for (size_t k = i; k < guess->stages.count; k += size) {
+            over = expr_add(graph, over, expr_unary(graph, EXPR_ABS, change[k]));
+        }
+        excess = expr_add(graph, excess, expr_add(graph, over, expr_unary(graph, EXPR_ABS, over)));
+        total = expr_add(graph, total, scale);
+    }
+    return expr_binary(graph, EXPR_LESS, expr_scale(graph, ROUNDING, total), excess);
+}
+
+static void write_iteration(const struct blueprint *blueprint, struct routine *routine)
+{
+    struct expr_graph *graph = blueprint->system->graph;
+    const struct element guess = element_new(blueprint);
+    const expr_id *change = correction(routine, &guess);
+    const expr_id pending = expr_variable(graph, EXPR_STATE);
+    const expr_id still = expr_multiply(graph, pending, unconverged(&guess, change));
+    expr_id *better = NEW_ARRAY(blueprint->arena, expr_id, guess.stages.count);
+    for (size_t k = 0; k < guess.stages.count; k++) {
+        better[k] = expr_add(graph, guess.stages.ids[k], expr_multiply(graph, pending, change[k]));
+    }
+    routine_finish(routine, &(struct routine_signature){
+                                .inputs = {guess.start, guess.stages, {1, &pending}},
+                                .outputs = {{guess.stages.count, better}, {1, &still}}});
+}
+
+/* One iteration from a constant guess is exact. */
+static void write_linear_step(const struct blueprint *blueprint, struct routine *routine)
+{
+    struct expr_graph *graph = blueprint->system->graph;
+    struct element guess = element_new(blueprint);
+    const size_t count = guess.stages.count;
+    expr_id *stages = NEW_ARRAY(blueprint->arena, expr_id, count);
+    for (size_t k = 0; k < count; k++) {
+        stages[k] = guess.start.ids[k % guess.start.count];
+    }
+    guess.stages.ids = stages;
+    expr_id *change = COPY_ARRAY(blueprint->arena, expr_id, correction(routine, &guess), count);
+    if (!routine_is_split(routine)) {
+        affine_collect(graph, blueprint->arena, change, count, guess.start);
+    }
+    for (size_t k = 0; k < count; k++) {
+        stages[k] = expr_add(graph, stages[k], change[k]);
+    }
+    routine_finish(routine,
+                   &(struct routine_signature){.inputs = {guess.start}, .outputs = {guess.stages}});
+}
+
+const struct routine *step_solver(const struct blueprint *blueprint)
+{
+    struct routine *routine = routine_begin(blueprint->arena, blueprint->system, blueprint->style);
+    if (blueprint->system->linear) {
+        write_linear_step(blueprint, routine);
+    } else {
+        write_iteration(blueprint, routine);
+    }
+    return routine;
+}

@@ -1,0 +1,214 @@
+/* Each switching node has a *phase*, a whole number that tells its branches apart. We sample the
+ * phase at 128 points, and again between any two that differ, until they are neighbouring doubles.
+ *
+ * Sampling alone would miss a narrow window. But a window is bounded by two switches of inner
+ * nodes, or holds a turning point of the node's argument. So nodes are taken from the inside out,
+ * turning points are found first, and every place found is a sample from then on.
+ */
+#include "ode/switches.h"
+
+#include "kernel/kernel.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { FIRST_PIECES = 32 };
+
+/* A smooth change is sudden if its argument moves by 1 within this share of the interval. */
+static const double SUDDEN = 1e-3;
+
+struct places {
+    double *items;
+    size_t count, capacity;
+};
+
+struct scan {
+    struct arena *arena;
+    struct expr_graph *graph;
+    const struct switch_search *search;
+    struct kernel_set *kernels;
+    struct places landmarks, switches;
+    const struct kernel *kernel; /* from the variable to a phase, and whether its changes count */
+    double *scratch;
+    size_t changes; /* of the present phase */
+};
+
+static void add_place(struct arena *arena, struct places *places, double place)
+{
+    places->items = GROW_ARRAY(arena, double, places->items, places->count, &places->capacity);
+    places->items[places->count++] = place;
+}
+
+static int compare_places(const void *left, const void *right)
+{
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static void sort_places(struct places *places)
+{
+    size_t kept = 0;
+    qsort(places->items, places->count, sizeof(double), compare_places);
+    for (size_t k = 0; k < places->count; k++) {
+        if (kept == 0 || places->items[k] != places->items[kept - 1]) {
+            places->items[kept++] = places->items[k];
+        }
+    }
+    places->count = kept;
+}
+
+static double resolution(const struct switch_search *search, double place)
+{
+    return fmax(DBL_EPSILON * fabs(place), 1e-25 * (search->end - search->start));
+}
+
+static void note_change(struct scan *scan, double before, double after, bool counts)
+{
+    const struct switch_search *search = scan->search;
+    const double margin = 4 * resolution(search, after);
+    scan->changes++;
+    add_place(scan->arena, &scan->landmarks, before);
+    add_place(scan->arena, &scan->landmarks, after);
+    if (counts && after > search->start + margin && after < search->end - margin) {
+        add_place(scan->arena, &scan->switches, after);
+    }
+}
+
+/* Each level of recursion gains seven bits, so there are at most a dozen. */
+static void scan_between(struct scan *scan, double low, double high)
+{
+    _Alignas(64) double places[LANES];
+    _Alignas(64) double rows[2 * LANES];
+    for (size_t lane = 0; lane < LANES; lane++) {
+        places[lane] = lane + 1 < LANES ? low + (high - low) * ((double)lane / (LANES - 1)) : high;
+    }
+    kernel_run(scan->kernel, &(struct kernel_arguments){.lanes = LANES,
+                                                        .inputs = {places},
+                                                        .outputs = {rows},
+                                                        .scratch = scan->scratch});
+    for (size_t lane = 1; lane < LANES && scan->changes <= SWITCHES_MOST; lane++) {
+        if (!(fabs(rows[lane] - rows[lane - 1]) > 0)) {
+            continue;
+        }
+        if (places[lane] - places[lane - 1] > resolution(scan->search, places[lane])) {
+            scan_between(scan, places[lane - 1], places[lane]);
+        } else {
+            note_change(scan, places[lane - 1], places[lane], rows[LANES + lane] != 0);
+        }
+    }
+}
+
+static void scan_phase(struct scan *scan, expr_id phase, expr_id counts)
+{
+    if (expr_is_constant(scan->graph, phase, NULL)) {
+        return;
+    }
+    scan->kernel =
+        kernel_new(scan->kernels, scan->graph,
+                   &(struct kernel_signature){.inputs = {{1, &scan->search->variable}},
+                                              .outputs = {{2, (expr_id[]){phase, counts}}}});
+    scan->scratch = lanes_new(scan->arena, kernel_scratch_rows(scan->kernel));
+    scan->changes = 0;
+    for (size_t k = 1, known = scan->landmarks.count; k < known; k++) {
+        const double low = scan->landmarks.items[k - 1];
+        const double high = scan->landmarks.items[k];
+        scan_between(scan, low, high);
+    }
+    sort_places(&scan->landmarks);
+    sort_places(&scan->switches);
+}
+
+/* Which of the bands between -16, -4, -1, 1, 4 and 16 holds the argument. */
+static expr_id band_of(struct expr_graph *graph, expr_id argument)
+{
+    static const double edges[] = {-16, -4, -1, 1, 4, 16};
+    expr_id band = expr_constant(graph, 0);
+    for (size_t k = 0; k < COUNT_OF(edges); k++) {
+        band = expr_add(graph, band,
+                        expr_binary(graph, EXPR_LESS, expr_constant(graph, edges[k]), argument));
+    }
+    return band;
+}
+
+static bool is_jump(enum expr_op op)
+{
+    return op == EXPR_LESS || op == EXPR_LESS_EQUAL || op == EXPR_FLOOR;
+}
+
+static void scan_node(struct scan *scan, expr_id id)
+{
+    struct expr_graph *graph = scan->graph;
+    const struct switch_search *search = scan->search;
+    const struct expr_node node = expr_node(graph, id);
+    const bool corner = node.op == EXPR_ABS || node.op == EXPR_MIN || node.op == EXPR_MAX;
+    const bool smooth = search->sudden && (node.op == EXPR_EXP || node.op == EXPR_TANH ||
+                                           node.op == EXPR_COSH || node.op == EXPR_ERF);
+    if (!is_jump(node.op) && !corner && !smooth) {
+        return;
+    }
+    const expr_id zero = expr_constant(graph, 0);
+    const expr_id argument = node.operands[1] == EXPR_NONE
+                                 ? node.operands[0]
+                                 : expr_subtract(graph, node.operands[0], node.operands[1]);
+    const expr_id slope = expr_derivative(graph, argument, search->variable);
+    scan_phase(scan, expr_binary(graph, EXPR_LESS, zero, slope), zero);
+    if (smooth) {
+        const expr_id least = expr_constant(graph, 1 / (SUDDEN * (search->end - search->start)));
+        scan_phase(scan, band_of(graph, argument),
+                   expr_binary(graph, EXPR_LESS, least, expr_unary(graph, EXPR_ABS, slope)));
+    } else {
+        scan_phase(scan, corner ? expr_binary(graph, EXPR_LESS, argument, zero) : id,
+                   expr_constant(graph, 1));
+    }
+}
+
+double *switches_find(struct arena *arena, struct expr_graph *graph,
+                      const struct switch_search *search, size_t *count)
+{
+    struct arena *brief = arena_child(arena);
+    struct scan scan = {.arena = brief,
+                        .graph = graph,
+                        .search = search,
+                        .kernels = kernel_set_new(brief, KERNEL_TAPE),
+                        .switches = {.items = NEW(brief, double), .capacity = 1}};
+    const struct expr_list nodes = expr_reachable(graph, search->roots, brief);
+    bool *foreign = NEW_ARRAY(brief, bool, expr_graph_size(graph)); /* uses another variable */
+    for (size_t k = 0; k < FIRST_PIECES; k++) {
+        add_place(brief, &scan.landmarks,
+                  search->start + (search->end - search->start) * (double)k / FIRST_PIECES);
+    }
+    add_place(brief, &scan.landmarks, search->end);
+    bool too_many = false;
+    for (size_t k = 0; k < nodes.count && !too_many; k++) {
+        const expr_id id = nodes.ids[k];
+        const struct expr_node node = expr_node(graph, id);
+        foreign[id] = node.op == EXPR_VARIABLE && id != search->variable;
+        for (size_t i = 0; i < 3 && node.operands[i] != EXPR_NONE; i++) {
+            foreign[id] = foreign[id] || foreign[node.operands[i]];
+        }
+        if (!foreign[id]) {
+            scan_node(&scan, id);
+        }
+        too_many = scan.changes > SWITCHES_MOST || scan.switches.count > SWITCHES_MOST;
+    }
+    *count = scan.switches.count;
+    double *places = too_many ? NULL : COPY_ARRAY(arena, double, scan.switches.items, *count);
+    arena_free(brief);
+    return places;
+}
+
+bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots)
+{
+    const uint32_t random_time = EXPR_RANDOM | EXPR_TIME;
+    const struct expr_list nodes = expr_reachable(graph, roots, arena);
+    for (size_t k = 0; k < nodes.count; k++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[k]);
+        if (is_jump(node.op) &&
+            ((node.kinds & EXPR_STATE) || (node.kinds & random_time) == random_time)) {
+            return true;
+        }
+    }
+    return false;
+}
