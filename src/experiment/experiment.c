@@ -131,7 +131,7 @@ static enum status make_problem(struct arena *arena, struct kernel_set *kernels,
                                 struct experiment *experiment, struct fault *fault)
 {
     if (experiment->ode != NULL) {
-        return REFUSE(fault, experiment->ode->place, "'ode' is not built yet");
+        return ode_problem_new(arena, experiment->ode, kernels, &experiment->problem, fault);
     }
     return pde_problem_new(arena, experiment->pde, kernels, &experiment->problem, fault);
 }
