@@ -177,12 +177,10 @@ static enum status read_method(const struct reader *reader, const struct node *s
         return refuse_under_paper(reader, stabilisation, "none");
     }
     TRY(read_refiner(reader, &model->refiner));
-    const enum refiner_kind kind = model->refiner.kind;
-    if (!model->is_parabolic && (kind == REFINER_MESO || kind == REFINER_POOLED)) {
-        return REFUSE(
-            reader->fault, model->refiner.place,
-            "the refiner %s works on a time grid, and this PDE is stationary; use dwr or uniform",
-            refiner_names[kind - REFINER_UNIFORM]);
+    if (!model->is_parabolic && model->refiner.kind == REFINER_MESO) {
+        return REFUSE(reader->fault, model->refiner.place,
+                      "the refiner meso works on a time grid, and this PDE is stationary; use "
+                      "pooled, dwr or uniform");
     }
     return STATUS_OK;
 }
