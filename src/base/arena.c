@@ -1,3 +1,5 @@
+/* NOLINTNEXTLINE(bugprone-reserved-identifier): the name that shows madvise */
+#define _DEFAULT_SOURCE
 #include "base/arena.h"
 
 #include <setjmp.h>
@@ -5,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -150,6 +153,19 @@ static size_t padding(const void *address, size_t alignment)
     return (size_t)(-(uintptr_t)address & (alignment - 1));
 }
 
+/* Touching a large block for the first time costs far less in huge pages. It is only advice. */
+static void prefer_huge_pages(char *start, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20, skip = padding(start, page);
+    if (bytes >= skip + page) {
+        madvise(start + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
+    }
+#else
+    (void)start, (void)bytes;
+#endif
+}
+
 /* Returns the aligned start of a new block with room for `bytes`. */
 static char *add_block(struct arena *arena, size_t bytes)
 {
@@ -162,6 +178,7 @@ static char *add_block(struct arena *arena, size_t bytes)
     block->next = arena->blocks;
     arena->blocks = block;
     char *start = (char *)(block + 1);
+    prefer_huge_pages(start, bytes);
     return start + padding(start, VECTOR_ALIGNMENT);
 }
 

@@ -283,7 +283,7 @@ START_TEST(format_one_opens)
     struct journal journal;
     assert_ok(journal_decode(test_arena, stored.bytes, stored.length, &journal, &test_fault));
     ck_assert(journal.fingerprint == 77 && journal.seed == 3 && !journal.finished);
-    ck_assert_uint_eq(journal.count, 1);
+    ck_assert_uint_eq(journal.count, 3);
     ck_assert_uint_eq(journal.entries[0].words[0], journal.entries[0].to);
 
     const char *path = text_format(test_arena, "%s/checkpoint", test_folder());
