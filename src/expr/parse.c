@@ -234,7 +234,7 @@ static enum status parse_factor(struct parser *parser, expr_id *id)
         return STATUS_OK;
     }
     TRY(parse_atom(parser, id));
-    expr_id exponent;
+    expr_id exponent = EXPR_NONE;
     if (parser->token.kind == TOKEN_SUPERSCRIPT) {
         exponent = expr_constant(parser->graph, parser->token.value);
         TRY(advance(parser));
@@ -259,7 +259,7 @@ static enum status parse_chain(struct parser *parser, rule *operand, struct infi
     TRY(operand(parser, id));
     while (sees(parser, one.sign) || sees(parser, other.sign)) {
         const enum expr_op op = sees(parser, one.sign) ? one.op : other.op;
-        expr_id right;
+        expr_id right = EXPR_NONE;
         TRY(advance(parser));
         TRY(operand(parser, &right));
         *id = expr_binary(parser->graph, op, *id, right);
