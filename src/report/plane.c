@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_DRAWN_TRIANGLES = 6000, PIXELS = 50000, ERROR_DECADES = 5 };
+enum { MOST_DRAWN_TRIANGLES = 6000, PIXELS = 50000 };
 
 static const double tallest = 3.4, tic_spacing[2] = {0.5, 0.3};
 
@@ -96,20 +96,36 @@ static const char *add_image(struct figure *figure, const struct axis *colours,
                        figure->blocks - 1);
 }
 
+/* From the peak down to a little below what is typical, so that neither washes out the other. */
+static struct axis scale_of_density(const struct raster *raster)
+{
+    struct range range = RANGE_EMPTY;
+    double logarithms = 0, count = 0;
+    for (size_t i = 0; i < raster->pixels[0] * raster->pixels[1]; i++) {
+        if (raster->values[i] > 0) {
+            range_take(&range, raster->values[i]);
+            logarithms += log(raster->values[i]);
+            count++;
+        }
+    }
+    if (range_is_empty(range)) {
+        return axis_decades((struct range){1, 1});
+    }
+    range.low = fmax(fmax(range.low, 1e-10 * range.high), exp(logarithms / count) / 10);
+    return axis_decades(range);
+}
+
 /* Draws the sizes of the amounts over the cells' areas; without amounts, each cell counts one. */
 static void draw_density(struct figure *figure, const char *heading, const char *label,
-                         const struct mesh_view *mesh, const double *amounts, double decades)
+                         const struct mesh_view *mesh, const double *amounts)
 {
     struct arena *scratch = arena_child(figure->arena);
     double *densities = NEW_ARRAY(scratch, double, mesh->cell_count);
-    struct range range = RANGE_EMPTY;
     for (size_t cell = 0; cell < mesh->cell_count; cell++) {
         densities[cell] = (amounts != NULL ? fabs(amounts[cell]) : 1) / raster_area(mesh, cell);
-        range_take_size(&range, densities[cell]);
     }
-    struct axis colours = axis_decades(range_is_empty(range) ? (struct range){1, 1} : range);
-    colours.range.low = fmax(colours.range.low, colours.range.high / pow(10, decades));
     const struct raster raster = raster_of_cells(scratch, mesh, densities, PIXELS);
+    const struct axis colours = scale_of_density(&raster);
     const struct plane plane =
         plane_lay_out(figure, heading, raster.box, 1, (struct layout){.below = FIGURE_COLOUR_BAR});
     plane_set_axes(figure, &plane, 0);
@@ -121,7 +137,7 @@ static void draw_density(struct figure *figure, const char *heading, const char 
 void plane_draw_error(struct figure *figure, const char *heading, const struct mesh_view *mesh,
                       const double *contributions)
 {
-    draw_density(figure, heading, "|error| per area", mesh, contributions, ERROR_DECADES);
+    draw_density(figure, heading, "|error| per area", mesh, contributions);
 }
 
 static int by_key(const void *left, const void *right)
@@ -155,7 +171,7 @@ static void write_edges(struct figure *figure, const struct plane *plane,
 void plane_draw_mesh(struct figure *figure, const char *heading, const struct mesh_view *mesh)
 {
     if (mesh->cell_count > MOST_DRAWN_TRIANGLES) {
-        draw_density(figure, heading, "triangles per area", mesh, NULL, INFINITY);
+        draw_density(figure, heading, "triangles per area", mesh, NULL);
         return;
     }
     struct range box[2];
@@ -167,6 +183,16 @@ void plane_draw_mesh(struct figure *figure, const char *heading, const struct me
                point_columns(figure->arena, &plane), mesh->cell_count > 1000 ? 0.35 : 0.6);
 }
 
+static bool covers(const struct quantity_mark *mark, const struct plane *plane)
+{
+    bool whole = true;
+    for (size_t d = 0; d < 2; d++) {
+        const struct range side = plane->axes[d].range;
+        whole = whole && mark->low[d] <= side.low && mark->high[d] >= side.high;
+    }
+    return whole;
+}
+
 /* Writes the outlines of the quantities' boxes, or else their points. Returns whether any are. */
 static bool write_marks(struct figure *figure, const struct plane *plane,
                         const struct quantity_mark *marks, size_t count, bool boxes)
@@ -174,7 +200,7 @@ static bool write_marks(struct figure *figure, const struct plane *plane,
     bool any = false;
     for (const struct quantity_mark *mark = marks; mark < marks + count; mark++) {
         const bool is_box = mark->high[0] > mark->low[0] || mark->high[1] > mark->low[1];
-        if (isfinite(mark->low[0]) && is_box == boxes) {
+        if (isfinite(mark->low[0]) && is_box == boxes && !covers(mark, plane)) {
             if (!any) {
                 figure_begin_block(figure, "x, y: where quantities are taken");
             }

@@ -17,7 +17,7 @@ static void add_paragraph(const struct table *table, struct text *text)
 static void add_notes(const struct notes *notes, struct text *text)
 {
     for (size_t i = 0; i < notes->count; i++) {
-        text_add(text, "%s\n", escape_lines(text->arena, notes->items[i]));
+        text_add(text, "note: %s\n", escape_lines(text->arena, notes->items[i]));
     }
     if (notes->count > 0) {
         text_add(text, "\n");

@@ -72,7 +72,7 @@ static void add_method(const struct result *result, struct text *page)
              text_format(page->arena, "Algorithm: %s. Sampling: %s. Seed: %" PRIu64 ".",
                          result->algorithm, result->sampling, result->seed));
     for (size_t i = 0; i < result->notes.count; i++) {
-        page_add(page, "p", NULL, result->notes.items[i]);
+        page_add(page, "p", "aside", text_format(page->arena, "Note: %s", result->notes.items[i]));
     }
 }
 
