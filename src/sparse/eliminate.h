@@ -24,6 +24,14 @@ typedef int64_t truth __attribute__((vector_size(sizeof(vector))));
 /* The sums of a tile stay in registers, of which AVX-512 has twice as many as the others. */
 enum { TILE_COLUMNS = 4, TILE_ROWS = VECTOR_LANES == 8 ? 4 : 2 };
 
+/* Calls the function on the next tile's columns, of `left` in all. Their number is its last
+ * argument, and a constant, so that its loops unroll. */
+#define WITH_COLUMNS(left, function, ...)                                                          \
+    ((left) == 1   ? function(__VA_ARGS__, 1)                                                      \
+     : (left) == 2 ? function(__VA_ARGS__, 2)                                                      \
+     : (left) == 3 ? function(__VA_ARGS__, 3)                                                      \
+                   : function(__VA_ARGS__, TILE_COLUMNS))
+
 /* Rounding errors are in proportion to |L| |D^-1| |U^T|. A row of it may outgrow that of |A| by
  * this much, which leaves a backward error near 1e-10. */
 static const double most_growth = 1e6;
@@ -141,16 +149,8 @@ TARGET static void subtract(const struct factors *factors, const struct panel *p
                                         .places = update->places,
                                         .target = factors->sides[side] + panel->start,
                                         .target_stride = panel->columns};
-        size_t first = 0;
-        for (; first + TILE_COLUMNS <= columns; first += TILE_COLUMNS) {
-            subtract_columns(&product, first, TILE_COLUMNS);
-        }
-        if (columns - first == 3) {
-            subtract_columns(&product, first, 3);
-        } else if (columns - first == 2) {
-            subtract_columns(&product, first, 2);
-        } else if (columns - first == 1) {
-            subtract_columns(&product, first, 1);
+        for (size_t first = 0; first < columns; first += TILE_COLUMNS) {
+            WITH_COLUMNS(columns - first, subtract_columns, &product, first);
         }
     }
 }
@@ -198,18 +198,23 @@ INLINE void eliminate_panel(const struct panels *panels, const struct factors *f
 /* Adds the panel's share to the row sums of |L| |D^-1| |U^T|. */
 INLINE void add_growth(const struct factors *factors, const struct panel *panel)
 {
+    const size_t columns = panel->columns;
     const vector *lower = factors->sides[0] + panel->start,
                  *upper = factors->sides[1] + panel->start;
-    for (size_t p = 0; p < panel->columns; p++) {
-        vector weight = {0};
+    vector weights[PANEL_MOST_COLUMNS];
+    for (size_t p = 0; p < columns; p++) {
+        vector sum = {0};
         for (size_t i = p; i < panel->rows; i++) {
-            weight += MAGNITUDE(upper[i * panel->columns + p]);
+            sum += MAGNITUDE(upper[i * columns + p]);
         }
-        weight *= MAGNITUDE(factors->inverses[panel->first_pivot + p]);
-        for (size_t i = p; i < panel->rows; i++) {
-            factors->work[panel->row_indices[i]] +=
-                MAGNITUDE(lower[i * panel->columns + p]) * weight;
+        weights[p] = sum * MAGNITUDE(factors->inverses[panel->first_pivot + p]);
+    }
+    for (size_t i = 0; i < panel->rows; i++) {
+        vector sum = factors->work[panel->row_indices[i]];
+        for (size_t p = 0; p < columns && p <= i; p++) {
+            sum += MAGNITUDE(lower[i * columns + p]) * weights[p];
         }
+        factors->work[panel->row_indices[i]] = sum;
     }
 }
 
@@ -217,10 +222,6 @@ TARGET static uint32_t unstable_lanes(const struct panels *panels, const struct 
                                       const double *values, size_t width)
 {
     const struct sparse_pattern *pattern = &panels->pattern;
-    memset(factors->work, 0, pattern->size * sizeof(vector));
-    for (size_t i = 0; i < panels->count; i++) {
-        add_growth(factors, &panels->items[i]);
-    }
     truth stable = ~(truth){0};
     for (size_t pivot = 0; pivot < pattern->size; pivot++) {
         const int32_t *starts = pattern->row_starts + panels->order[pivot];
@@ -239,9 +240,13 @@ TARGET static struct suspicions factorise(const struct panels *panels, void *mem
     const struct factors factors = factors_in(panels, memory);
     truth definite = ~(truth){0}, clear = ~(truth){0};
     vector total = {0};
+    memset(factors.work, 0, panels->pattern.size * sizeof(vector));
     for (const struct panel *panel = panels->items; panel < panels->items + panels->count;
          panel++) {
         eliminate_panel(panels, &factors, panel, values, width);
+        if (!panels->symmetric) {
+            add_growth(&factors, panel); /* while the panel is in the cache */
+        }
         for (size_t column = 0; column < panel->columns; column++) {
             total += MAGNITUDE(factors.sides[0][panel->start + column * (panel->columns + 1)]);
         }
@@ -253,40 +258,62 @@ TARGET static struct suspicions factorise(const struct panels *panels, void *mem
     }
     /* A symmetric matrix whose pivots are positive is stable in any order. */
     const uint32_t suspects = panels->symmetric ? false_lanes(definite) : UINT32_MAX;
+    for (size_t i = 0; panels->symmetric && suspects && i < panels->count; i++) {
+        add_growth(&factors, &panels->items[i]);
+    }
     return (struct suspicions){suspects ? suspects & unstable_lanes(panels, &factors, values, width)
                                         : 0,
                                false_lanes(clear)};
 }
 
-/* Solves L x = b for the panel's unknowns, and takes them out of the later equations. */
-INLINE void sweep_forward(const struct panel *panel, const vector *side, const vector *inverses,
-                          vector *x)
+/* Solves L x = b for `count` of the panel's unknowns, and takes them out of the later equations. */
+INLINE void forward_columns(const struct panel *panel, const vector *side, const vector *inverses,
+                            vector *x, size_t first, size_t count)
 {
-    const vector *row = side + panel->start;
-    vector *own = x + panel->first_pivot;
-    for (size_t i = 0; i < panel->rows; i++, row += panel->columns) {
-        vector rest = x[panel->row_indices[i]];
-        for (size_t p = 0; p < (i < panel->columns ? i : panel->columns); p++) {
-            rest -= row[p] * own[p];
+    const vector *row = side + panel->start + first * (panel->columns + 1);
+    const size_t pivot = panel->first_pivot + first;
+    vector own[TILE_COLUMNS];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++, row += panel->columns) {
+        own[i] = x[pivot + i];
+#pragma GCC unroll 4
+        for (size_t p = 0; p < i; p++) {
+            own[i] -= row[p] * own[p];
         }
-        if (i < panel->columns) {
-            rest *= inverses[panel->first_pivot + i];
+        x[pivot + i] = own[i] *= inverses[pivot + i];
+    }
+    for (size_t i = first + count; i < panel->rows; i++, row += panel->columns) {
+        vector rest = x[panel->row_indices[i]];
+#pragma GCC unroll 4
+        for (size_t p = 0; p < count; p++) {
+            rest -= row[p] * own[p];
         }
         x[panel->row_indices[i]] = rest;
     }
 }
 
-/* Solves D^-1 U^T x = b for the panel's unknowns, given the later ones. */
-INLINE void sweep_back(const struct panel *panel, const vector *side, const vector *inverses,
-                       vector *x)
+/* Solves D^-1 U^T x = b for `count` of the panel's unknowns, given the later ones. */
+INLINE void back_columns(const struct panel *panel, const vector *side, const vector *inverses,
+                         vector *x, size_t first, size_t count)
 {
-    for (size_t p = panel->columns; p-- > 0;) {
-        const vector *column = side + panel->start + p;
-        vector sum = {0};
-        for (size_t i = panel->rows - 1; i > p; i--) {
-            sum += column[i * panel->columns] * x[panel->row_indices[i]];
+    const vector *block = side + panel->start + first;
+    const size_t pivot = panel->first_pivot + first;
+    vector sums[TILE_COLUMNS] = {0};
+    for (size_t i = panel->rows; i-- > first + count;) {
+        const vector known = x[panel->row_indices[i]];
+#pragma GCC unroll 4
+        for (size_t p = 0; p < count; p++) {
+            sums[p] += block[i * panel->columns + p] * known;
         }
-        x[panel->first_pivot + p] -= sum * inverses[panel->first_pivot + p];
+    }
+#pragma GCC unroll 4
+    for (size_t done = 0; done < count; done++) {
+        const size_t i = count - 1 - done;
+        const vector known = x[pivot + i] -= sums[i] * inverses[pivot + i];
+#pragma GCC unroll 4
+        for (size_t p = 0; p < i; p++) {
+            sums[p] += block[(first + i) * panel->columns + p] * known;
+        }
     }
 }
 
@@ -298,11 +325,21 @@ TARGET static void solve(const struct panels *panels, void *memory, bool transpo
     for (size_t pivot = 0; pivot < panels->pattern.size; pivot++) {
         x[pivot] = load(right, panels->order[pivot], width);
     }
+    const vector *lower = factors.sides[transposed], *upper = factors.sides[!transposed];
     for (size_t i = 0; i < panels->count; i++) {
-        sweep_forward(&panels->items[i], factors.sides[transposed], factors.inverses, x);
+        const struct panel panel = panels->items[i];
+        for (size_t first = 0; first < panel.columns; first += TILE_COLUMNS) {
+            WITH_COLUMNS(panel.columns - first, forward_columns, &panel, lower, factors.inverses, x,
+                         first);
+        }
     }
     for (size_t i = panels->count; i-- > 0;) {
-        sweep_back(&panels->items[i], factors.sides[!transposed], factors.inverses, x);
+        const struct panel panel = panels->items[i];
+        for (size_t tile = (panel.columns + TILE_COLUMNS - 1) / TILE_COLUMNS; tile-- > 0;) {
+            const size_t first = tile * TILE_COLUMNS;
+            WITH_COLUMNS(panel.columns - first, back_columns, &panel, upper, factors.inverses, x,
+                         first);
+        }
     }
     for (size_t pivot = 0; pivot < panels->pattern.size; pivot++) {
         memcpy(right + (size_t)panels->order[pivot] * width, &x[pivot], sizeof *x);

@@ -3,7 +3,7 @@
  * Rounding seldom leaves a singular matrix an exact zero for a pivot, and a small pivot may come
  * from mere scaling. So a small pivot only prompts a probe: with c the columns' natural scales,
  * solve A x = |A| c. The size of x / c is a lower bound on Skeel's condition number, and the
- * matrix is called singular when that leaves the solution no correct digit.
+ * matrix is called singular when that leaves the solution under two digits.
  */
 #include "sparse/plan.h"
 
@@ -12,7 +12,7 @@
 #include <math.h>
 #include <string.h>
 
-static const double doubtful_pivot_ratio = 1e-6, singular_condition = 1e15;
+static const double doubtful_pivot_ratio = 1e-6, singular_condition = 1e14;
 
 struct sparse_factor {
     struct arena *arena;

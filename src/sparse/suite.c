@@ -94,8 +94,8 @@ const struct analysis *analysis_new(struct arena *arena, const struct sparse_pat
     struct session *session = session_new(arena);
     cholmod_common *common = &session->common;
     if (!for_blas) {
-        memcpy(common->nrelax, (size_t[]){0, 4, 16}, sizeof common->nrelax);
-        memcpy(common->zrelax, (double[]){0.1, 0.03, 0.01}, sizeof common->zrelax);
+        memcpy(common->nrelax, (size_t[]){2, 4, 16}, sizeof common->nrelax);
+        memcpy(common->zrelax, (double[]){0.2, 0.05, 0.02}, sizeof common->zrelax);
     }
     struct arena *passing = arena_child(arena);
     arena_charge(passing, (2 * entries + 16 * size) * sizeof(suite_index));
