@@ -98,8 +98,8 @@ struct prices {
 
 static struct prices prices_of(const struct sparse_plan *plan)
 {
-    static const struct prices lanes = {2, 0.8, 0.03, 1, 0.3}, scalar = {15, 3, 0.15, 6, 1},
-                               cholmod = {100, 6, 0.05, 30, 1.5}, umfpack = {200, 8, 0.05, 40, 3};
+    static const struct prices lanes = {2, 0.6, 0.03, 1, 0.4}, scalar = {12, 2, 0.2, 6, 1},
+                               cholmod = {100, 6, 0.15, 30, 1.5}, umfpack = {200, 8, 0.15, 40, 5};
     if (plan->eliminator != NULL) {
         return plan->width > 1 ? lanes : scalar;
     }
