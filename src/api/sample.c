@@ -82,13 +82,22 @@ static void write_header(struct arena *arena, const struct table *table, bool er
     fputc('\n', table->stream);
 }
 
+/* Standard output is shared, not opened anew, or what follows the table would overwrite it. */
+static FILE *open_special(const char *path)
+{
+    struct stat target, output;
+    const bool is_output = stat(path, &target) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
+                           target.st_dev == output.st_dev && target.st_ino == output.st_ino;
+    return is_output ? fdopen(dup(STDOUT_FILENO), "w") : fopen(path, "w");
+}
+
 static enum status open_table(struct action *action, struct table *table, bool errors)
 {
     struct stat facts;
     const bool is_special = lstat(table->path, &facts) == 0 && !S_ISREG(facts.st_mode);
     const char *partial = text_format(action->arena, "%s.%ld.part", table->path, (long)getpid());
     arena_defer(action->arena, abandon_table, table);
-    table->stream = is_special ? fopen(table->path, "w") : fopen(partial, "wx");
+    table->stream = is_special ? open_special(table->path) : fopen(partial, "wx");
     if (table->stream == NULL) {
         return fail_to_write(table, &action->fault);
     }

@@ -145,6 +145,8 @@ START_TEST(each_row_of_the_table_belongs_together)
         ck_assert_double_eq_tol(cells[2] + cells[3], exp(-cells[1]), 1e-4);
     }
     ck_assert_str_eq(next, "\n");
+    expect(AMLMC("sample", saved(DECAY), "--samples", "2", "--csv", "/dev/stdout", "--quiet"), 0,
+           "sample,k,final\n1,1.", "");
 }
 END_TEST
 
