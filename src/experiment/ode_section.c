@@ -54,7 +54,8 @@ static enum status read_initial_values(const struct reader *reader, const struct
                           "'%s' has an initial value but no equation%s", entry->key,
                           reader_advise(reader, entry->key, "the states are", names, count));
         }
-        TRY(read_initial(reader, entry, model->time, model->start, &states[i].initial));
+        TRY(read_initial(reader, entry, EXPR_RANDOM | EXPR_TIME, model->time, model->start,
+                         &states[i].initial));
     }
     for (size_t i = 0; i < count; i++) {
         if (states[i].initial == EXPR_NONE) {

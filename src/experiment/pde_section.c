@@ -154,7 +154,7 @@ static enum status read_evolution(const struct reader *reader, const struct node
     }
     TRY(read_range(reader, node_get(section, "time"), &model->start, &model->end));
     TRY(read_required(reader, section, "initial", "sin(pi*x)", &initial));
-    TRY(read_initial(reader, initial, model->time, model->start, &model->initial));
+    TRY(read_initial(reader, initial, DEPENDS_ON_DATA, model->time, model->start, &model->initial));
     TRY(read_count(reader, node_get(section, "steps"), 1, MOST_STEPS, &model->steps));
     return read_scheme(reader, node_get(section, "scheme"), model->as_paper, &model->scheme);
 }

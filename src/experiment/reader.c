@@ -219,6 +219,12 @@ enum status read_word(const struct reader *reader, const struct node *node,
 enum status read_number(const struct reader *reader, const struct node *node, double *number)
 {
     expr_id id = EXPR_NONE;
+    if (node != NULL && node->text[0] == '0' && node->text[1] >= '0' && node->text[1] <= '9') {
+        return REFUSE(reader->fault, node->place,
+                      "%s has a leading zero, as if a comma had split a number; write decimals "
+                      "with a point, and thousands without a separator",
+                      node->text);
+    }
     TRY(read_expression(reader, node, 0, &id));
     if (node != NULL && !expr_is_constant(reader->graph, id, number)) {
         return REFUSE(reader->fault, node->place, "'%s' must be a constant", node->key);

@@ -50,8 +50,8 @@ enum status read_time(const struct reader *reader, const struct node *node, doub
                       double end, double *time);
 
 /* An expression in which the time, if it appears, is the start. */
-enum status read_initial(const struct reader *reader, const struct node *node, expr_id time,
-                         double start, expr_id *value);
+enum status read_initial(const struct reader *reader, const struct node *node, uint32_t allowed,
+                         expr_id time, double start, expr_id *value);
 
 enum status read_crossing(const struct reader *reader, const struct node *quantity, double start,
                           double end, struct crossing *crossing);

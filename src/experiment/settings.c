@@ -112,6 +112,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
 {
     const struct node *root = &reader->document->root, *tolerance = node_get(root, "tolerance");
     struct goal common = {0}, *goals = NEW_ARRAY(reader->arena, struct goal, quantities->count);
+    bool is_idle = tolerance != NULL;
     if (tolerance != NULL) {
         TRY(read_tolerance(reader, tolerance, &common));
     }
@@ -119,6 +120,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         const struct node *quantity = &quantities->children[i],
                           *own = node_get(quantity, "tolerance");
         struct goal *goal = &goals[i];
+        is_idle &= own != NULL;
         *goal = common;
         goal->name = quantity->key;
         goal->may_jump = may_jump(reader, experiment, i);
@@ -128,6 +130,11 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
                             &goal->quantiles));
         TRY(read_statistics(reader, node_get(quantity, "exceeds"), false, &goal->exceeds_count,
                             &goal->exceeds));
+    }
+    if (is_idle) {
+        notes_add(
+            reader->warnings,
+            "Every quantity has its own tolerance, so the one at the top level governs nothing.");
     }
     experiment->settings.goals = goals;
     return STATUS_OK;

@@ -43,10 +43,10 @@ enum status read_time(const struct reader *reader, const struct node *node, doub
     return STATUS_OK;
 }
 
-enum status read_initial(const struct reader *reader, const struct node *node, expr_id time,
-                         double start, expr_id *value)
+enum status read_initial(const struct reader *reader, const struct node *node, uint32_t allowed,
+                         expr_id time, double start, expr_id *value)
 {
-    TRY(read_expression(reader, node, DEPENDS_ON_DATA, value));
+    TRY(read_expression(reader, node, allowed, value));
     const expr_id constant = expr_constant(reader->graph, start);
     expr_substitute(reader->graph, (struct expr_list){1, value}, (struct expr_list){1, &time},
                     &constant, value);

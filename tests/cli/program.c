@@ -176,19 +176,19 @@ END_TEST
 
 /** ## Ctrl-C and SIGTERM give the estimate so far
  *
- * We wait for the first checkpoint, which shows that the run is under way. Another seed may not
- * resume from it.
+ * We wait until the run says how long it will take, which it does after its pilots. It leaves a
+ * checkpoint, from which another seed may not resume.
  */
 START_TEST(a_signal_gives_the_estimate_so_far)
 {
     static const int signals[] = {SIGINT, SIGTERM};
     const char *file = saved(DECAY);
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
-        const char *folder = test_folder(),
-                   *checkpoint = text_format(test_arena, "%s/checkpoint", folder);
+        const char *folder = test_folder();
         const struct process running =
             START("./amlmc", "run", file, ENDLESS, "--json", "--threads", "1", "-o", folder);
-        while (access(checkpoint, F_OK) != 0) {
+        const char *err = text_format(test_arena, "%s/err", running.folder);
+        while (access(err, F_OK) != 0 || strstr(contents_of(err), "will take") == NULL) {
             ck_assert_int_eq(waitpid(running.id, NULL, WNOHANG), 0);
             nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
         }

@@ -97,6 +97,7 @@ START_TEST(what_makes_no_sense_in_an_ode_is_refused)
         {"pde={}", "both 'ode' and 'pde'"},
         {"quantities={}", "needs 'quantities'"},
         {"quantities.final.at=2", "'at' is 2, outside the interval [0, 1]"},
+        {"quantities.final.exceeds=[1,000]", "as if a comma had split a number"},
         {"quantities.final.after=0", "only to an event"},
         {"quantities.final.quantiles=[5, 95]", "between 0 and 1"},
         {"quantities.final={maximum: y, at: 1}", "only to a value"},

@@ -316,13 +316,17 @@ START_TEST(a_mesh_is_found_beside_the_file)
 }
 END_TEST
 
-/** ## A parameter that nothing uses is pointed out */
+/** ## A parameter or a tolerance that nothing uses is pointed out */
 START_TEST(an_unused_parameter_is_pointed_out)
 {
     ck_assert_uint_eq(ACCEPTED(.text = DECAY).warnings.count, 0);
     const struct experiment experiment = ACCEPTED(.text = replaced(DECAY, "-k*y", "-y"));
     ck_assert_uint_eq(experiment.warnings.count, 1);
     ck_assert_str_eq(experiment.warnings.items[0], "'k' is a parameter that nothing uses.");
+    ck_assert_uint_eq(
+        ACCEPTED(.text = DECAY, .overrides = OVERRIDES("quantities.final.tolerance={mse: 1}"))
+            .warnings.count,
+        1);
 }
 END_TEST
 
