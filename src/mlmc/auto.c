@@ -12,7 +12,7 @@
 #include <float.h>
 #include <math.h>
 
-static const double AIM = 0.95;            /* the share of the mse that the run aims at */
+static const double AIM = 0.9;             /* the share of the mse that the run aims at */
 static const double MOST_BIAS_SHARE = 0.7; /* of the mse */
 static const double LEVEL_GROWTH = 2.5;    /* the work of a level over that of the one before */
 static const double MOST_GROWTH = 8;       /* of a term's samples before the next look */

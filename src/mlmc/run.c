@@ -13,16 +13,17 @@ static bool is_paper(const struct hierarchy *hierarchy)
     return hierarchy->settings->algorithm == ALGORITHM_PAPER;
 }
 
-/* Student's interval, widened by the bias. The scramblings of a skewed quantity tend to agree on
- * a wrong value, so with Sobol points it is no narrower than the tolerance implies, within
- * reason. */
+/* Student's interval, widened by the bias. Samples of a skewed quantity, and Sobol's scramblings
+ * above all, tend to agree on a wrong value, so it is widened further towards what the tolerance
+ * implies. */
 static double half_width(const struct hierarchy *hierarchy, const struct standing *standing)
 {
     const double normal = 1.96, sd = sqrt(standing->guarded_variance);
     const double student =
         standing->freedom < 1e4 ? gsl_cdf_tdist_Pinv(0.975, fmax(standing->freedom, 1)) : normal;
     const double half = student * sd + fabs(standing->bias);
-    const double implied = hierarchy->sobol ? fmin(normal * standing->rmse, 3 * student * sd) : 0;
+    const double most_widening = is_paper(hierarchy) ? 1 : hierarchy->sobol ? 3 : 1.1;
+    const double implied = fmin(normal * standing->rmse, most_widening * student * sd);
     return half < implied ? implied : half;
 }
 

@@ -27,8 +27,7 @@ enum status known_load(struct arena *arena, const struct known *known, double rm
     const char *top = getenv("srcdir");
     const struct experiment_source source = {
         .path = text_format(arena, "%s/%s", top != NULL ? top : ".", known->path),
-        .overrides = overrides,
-        .backend = KERNEL_TAPE};
+        .overrides = overrides};
     return experiment_load(arena, &source, experiment, fault);
 }
 
