@@ -140,17 +140,20 @@ static void start_cholesky(struct suite_factor *factor)
     factor->session = session;
 }
 
-/* CHOLMOD asks OpenMP for four threads to copy and clear each block, which is slower than one. */
+/* CHOLMOD asks OpenMP for four threads to copy and clear each block, which is slower than one.
+ * Inside a parallel region it gets one anyway. */
 static void factorise_alone(struct session *session, cholmod_sparse *matrix)
 {
 #ifdef _OPENMP
-    const int levels = omp_get_max_active_levels();
-    omp_set_max_active_levels(0);
+    if (!omp_in_parallel()) {
+        const int levels = omp_get_max_active_levels();
+        omp_set_max_active_levels(0);
+        cholmod_l_factorize(matrix, session->factor, &session->common);
+        omp_set_max_active_levels(levels);
+        return;
+    }
 #endif
     cholmod_l_factorize(matrix, session->factor, &session->common);
-#ifdef _OPENMP
-    omp_set_max_active_levels(levels);
-#endif
 }
 
 static double factorise_cholesky(struct suite_factor *factor)

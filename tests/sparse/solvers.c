@@ -11,6 +11,7 @@
 #include "sparse/plan.h"
 #include "support/chapter.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -264,6 +265,81 @@ START_TEST(instruction_sets_agree)
 }
 END_TEST
 
+/** ## Threads do not change SuiteSparse's bits
+ *
+ * Three threads share a plan and solve at once, each with its own factor, and all get what one
+ * thread gets alone. OpenBLAS, whose sums depend on its own number of threads, is held at one while
+ * the plan lives, and the host's setting comes back afterwards.
+ */
+START_TEST(threads_change_nothing)
+{
+    enum { THREADS = 3 };
+    const struct sparse_pattern pattern = grid_pattern(test_arena, 60);
+    struct arena *arena = arena_child(test_arena);
+#ifdef OPENBLAS_VERSION
+    openblas_set_num_threads(2);
+    const int host_threads = openblas_get_num_threads();
+#endif
+    for (int symmetric = 0; symmetric < 2; symmetric++) {
+        const struct sparse_plan *plan = sparse_plan_using(arena, &pattern, symmetric, NULL);
+        double *values = NEW_ARRAY(arena, double, 7 * pattern.size), *x[THREADS + 1];
+        struct sparse_factor *factors[THREADS + 1];
+        grid_fill(&pattern, 0.1, symmetric ? 0 : 3, values, 1);
+        for (size_t i = 0; i <= THREADS; i++) {
+            factors[i] = sparse_factor_new(arena_child(arena), plan);
+            x[i] = COPY_ARRAY(arena, double, values, pattern.size);
+        }
+        ck_assert_uint_eq(sparse_factorise(factors[THREADS], values), 0);
+        sparse_solve(factors[THREADS], false, x[THREADS]);
+#pragma omp parallel for num_threads(THREADS)
+        for (size_t i = 0; i < THREADS; i++) {
+            sparse_factorise(factors[i], values);
+            sparse_solve(factors[i], false, x[i]);
+        }
+        for (size_t i = 0; i < THREADS; i++) {
+            ck_assert_int_eq(
+                memcmp((void *)x[i], (void *)x[THREADS], pattern.size * sizeof(double)), 0);
+        }
+    }
+#ifdef OPENBLAS_VERSION
+    ck_assert_int_eq(openblas_get_num_threads(), 1);
+    arena_free(arena);
+    ck_assert_int_eq(openblas_get_num_threads(), host_threads);
+#endif
+}
+END_TEST
+
+/** ## The pattern alone picks the method
+ *
+ * A batch goes in lanes unless one system at a time is asked for, or eight factors would be too
+ * large. The modelled cost of a factorisation grows faster than the unknowns, as the fill does.
+ */
+START_TEST(the_pattern_picks_the_method)
+{
+    const struct sparse_pattern small = grid_pattern(test_arena, 26),
+                                large = grid_pattern(test_arena, 260);
+    const struct sparse_plan *batch = sparse_plan_new(test_arena, &small, false, 0);
+    const struct sparse_plan *lone = sparse_plan_new(test_arena, &small, false, 1);
+    const struct sparse_plan *big = sparse_plan_new(test_arena, &large, false, 0);
+    ck_assert_uint_eq(sparse_plan_width(batch), LANE_GROUP);
+    ck_assert_uint_eq(sparse_plan_width(lone), 1);
+    ck_assert_uint_eq(sparse_plan_width(big), 1);
+    ck_assert_double_lt(sparse_factor_work(batch), sparse_factor_work(lone));
+    ck_assert_double_lt(sparse_solve_work(lone), sparse_factor_work(lone));
+    ck_assert_double_gt(sparse_factor_work(big), 100 * sparse_factor_work(lone));
+
+    for (int symmetric = 0; symmetric < 2; symmetric++) {
+        const struct sparse_pattern full = random_pattern(600, 1);
+        const struct sparse_plan *dense = sparse_plan_new(test_arena, &full, symmetric, 1);
+        ck_assert_ptr_null(dense->eliminator);
+        const struct system system = {full, 1, sparse_factor_new(test_arena, dense),
+                                      NEW_ARRAY(test_arena, double, full.size *full.size)};
+        fill(&system, 1, symmetric ? 0 : 1);
+        assert_solved(&system, 1e-14);
+    }
+}
+END_TEST
+
 struct attempt {
     struct arena *arena;
     const struct sparse_plan *plan;
@@ -298,4 +374,5 @@ START_TEST(memory_is_counted)
 END_TEST
 
 CHAPTER("Sparse linear systems", grids_are_solved, random_matrices_are_solved,
-        singular_lanes_are_reported, scaling_is_harmless, instruction_sets_agree, memory_is_counted)
+        singular_lanes_are_reported, scaling_is_harmless, instruction_sets_agree,
+        threads_change_nothing, the_pattern_picks_the_method, memory_is_counted)
