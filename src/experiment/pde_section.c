@@ -26,7 +26,7 @@ static enum status read_field_law(const struct reader *reader, const struct node
     }
     TRY(read_required(reader, map, "length", "0.3", &entry));
     TRY(read_positive(reader, entry, &law->length));
-    TRY(read_positive(reader, node_get(map, "sd"), &law->sd));
+    TRY(read_number(reader, node_get(map, "sd"), &law->sd));
     TRY(read_required(reader, map, "terms", "100", &entry));
     return read_count(reader, entry, 1, FIELD_MOST_TERMS, &law->terms);
 }
