@@ -31,7 +31,7 @@ struct course {
     size_t worst;          /* the quantity that has it */
     double least_excess;   /* over the levels so far */
     size_t levels_at_best; /* when that last fell */
-    bool levels_ended;     /* no more can be had, for the reason in `limit` */
+    enum status ending;    /* why no more levels can be had, with `limit`; or STATUS_OK */
     struct fault limit;
 };
 
@@ -97,9 +97,9 @@ static void look(struct course *course)
             course->worst = q;
         }
         /* With no finer mesh to be had, a variance far below the bias would be wasted. */
-        course->allowances[q] = share <= MOST_BIAS_SHARE ? AIM * mse - squared_bias
-                                : course->levels_ended   ? fmax(mse, squared_bias) / 4
-                                                         : AIM * mse;
+        course->allowances[q] = share <= MOST_BIAS_SHARE      ? AIM * mse - squared_bias
+                                : course->ending != STATUS_OK ? fmax(mse, squared_bias) / 4
+                                                              : AIM * mse;
     }
     allocation_plan(hierarchy, course->allowances, &course->plan);
     if (course->excess < 0.7 * course->least_excess) {
@@ -121,7 +121,7 @@ static double next_level_work(const struct course *course)
 
 static double work_ahead(const struct course *course)
 {
-    if (course->excess <= 1 || course->levels_ended) {
+    if (course->excess <= 1 || course->ending != STATUS_OK) {
         return course->plan.remaining;
     }
     const double decay = course->hierarchy->standings[course->worst].decay;
@@ -146,17 +146,16 @@ static bool level_repays(const struct course *course)
     return fmin(saving, course->plan.remaining) > next_level_work(course);
 }
 
+/* Where no further level can be had, the run goes on to do its best with those it has. */
 static enum status add_level(struct course *course, struct fault *fault)
 {
-    struct hierarchy *hierarchy = course->hierarchy;
-    const uint64_t samples = hierarchy->sampler.progress.samples;
-    const enum status status = hierarchy_add_level(hierarchy, fault);
-    if (status == STATUS_LIMIT && hierarchy->sampler.progress.samples == samples) {
-        course->levels_ended = true;
-        course->limit = *fault;
-        return STATUS_OK;
+    const enum status status = hierarchy_add_level(course->hierarchy, fault);
+    if (status != STATUS_LIMIT && status != STATUS_MEMORY) {
+        return status;
     }
-    return status;
+    course->ending = status;
+    course->limit = *fault;
+    return STATUS_OK;
 }
 
 static enum status explain_near_zero(const struct hierarchy *hierarchy, size_t quantity,
@@ -257,7 +256,7 @@ static enum status take_step(struct course *course, bool *done, struct fault *fa
 {
     struct hierarchy *hierarchy = course->hierarchy;
     struct series *unsure = unsure_series(hierarchy);
-    const bool biased = course->excess > 1, may_refine = !course->levels_ended;
+    const bool biased = course->excess > 1, may_refine = course->ending == STATUS_OK;
     *done = unsure == NULL && course->plan.remaining == 0 && !(biased && may_refine);
     if (*done) {
         return STATUS_OK;
@@ -289,7 +288,7 @@ static enum status steer(struct course *course, struct fault *fault)
     }
     if (course->excess > 1) {
         *fault = course->limit;
-        return STATUS_LIMIT;
+        return course->ending;
     }
     return STATUS_OK;
 }

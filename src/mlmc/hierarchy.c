@@ -227,7 +227,12 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
                     "the processes made different meshes; they need the same build of amlmc and "
                     "the same kind of processor");
     }
-    TRY(sampler_extend(&hierarchy->sampler, &level->checked, opening.pilot, fault));
+    status = sampler_extend(&hierarchy->sampler, &level->checked, opening.pilot, fault);
+    if (status != STATUS_OK) {
+        sampler_rest(&hierarchy->sampler);
+        arena_free(opening.arena);
+        return status;
+    }
     series_adopt(&level->plain, &level->checked);
     name_series(hierarchy, level);
     if (hierarchy->sampler.execution->pictures && level->checked.explained > 0) {

@@ -32,6 +32,9 @@ enum status sampler_begin(struct sampler *sampler, struct arena *arena,
 enum status sampler_extend(struct sampler *sampler, struct series *series, uint64_t count,
                            struct fault *fault);
 
+/* Releases the threads' workspaces, as is needed before their mesh is. */
+void sampler_rest(const struct sampler *sampler);
+
 /* Adds the problem's own notes and warnings, and those that its samples raised. */
 void sampler_report(const struct sampler *sampler, struct notes *notes, struct notes *warnings);
 
