@@ -62,8 +62,10 @@ static double factorise_apart(struct sparse_factor *factor, const double *values
     const struct sparse_plan *plan = factor->plan;
     if (factor->apart[lane] == NULL) {
         factor->columns[lane] = NEW_ARRAY(factor->arena, double, plan->pattern.size);
-        factor->apart[lane] = suite_factor_new(factor->arena, plan->analysis,
-                                               plan->symmetric && plan->eliminator == NULL);
+        const enum suite_method method = plan->eliminator != NULL ? SUITE_EXCHANGES
+                                         : plan->symmetric        ? SUITE_CHOLESKY
+                                                                  : SUITE_DIAGONAL;
+        factor->apart[lane] = suite_factor_new(factor->arena, plan->analysis, method);
     }
     return suite_factorise(factor->apart[lane], values + lane, plan->width);
 }

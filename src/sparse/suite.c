@@ -26,7 +26,9 @@ struct suite_factor {
     struct arena *arena;
     const struct analysis *analysis;
     double *values;
-    bool try_cholesky, is_pivoted;
+    enum suite_method method;
+    bool is_pivoted;
+    size_t charged; /* bytes, for UMFPACK */
     struct session *session;
     void *symbolic, *numeric; /* UMFPACK's */
     double control[UMFPACK_CONTROL];
@@ -117,12 +119,12 @@ static void release_pivoted(void *resource)
 }
 
 struct suite_factor *suite_factor_new(struct arena *arena, const struct analysis *analysis,
-                                      bool try_cholesky)
+                                      enum suite_method method)
 {
     struct suite_factor *factor = NEW(arena, struct suite_factor);
     *factor = (struct suite_factor){.arena = arena,
                                     .analysis = analysis,
-                                    .try_cholesky = try_cholesky,
+                                    .method = method,
                                     .values = NEW_ARRAY(arena, double, analysis->matrix.nzmax)};
     arena_defer(arena, release_pivoted, factor);
     return factor;
@@ -169,23 +171,33 @@ static double factorise_cholesky(struct suite_factor *factor)
     return cholmod_l_rcond(factor->session->factor, &factor->session->common);
 }
 
+static void charge_up_to(struct suite_factor *factor, size_t bytes)
+{
+    if (bytes > factor->charged) {
+        arena_charge(factor->arena, bytes - factor->charged);
+        factor->charged = bytes;
+    }
+}
+
 static void start_pivoted(struct suite_factor *factor)
 {
     const struct analysis *analysis = factor->analysis;
     const cholmod_sparse *matrix = &analysis->matrix;
     const suite_index size = (suite_index)matrix->nrow;
     /* UMFPACK's own forecast is a bound, often tenfold; this is its peak with few exchanges. */
-    arena_charge(factor->arena,
-                 (3 * (size_t)analysis->entries + 2 * matrix->nzmax + 40 * matrix->nrow) *
-                     sizeof(double));
+    charge_up_to(factor, (3 * (size_t)analysis->entries + 2 * matrix->nzmax + 40 * matrix->nrow) *
+                             sizeof(double));
     factor->index_work = NEW_ARRAY(factor->arena, suite_index, matrix->nrow);
     factor->work = NEW_ARRAY(factor->arena, double, 6 * matrix->nrow);
     umfpack_dl_defaults(factor->control);
-    factor->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    const bool exchanges = factor->method == SUITE_EXCHANGES;
+    factor->control[UMFPACK_STRATEGY] =
+        exchanges ? UMFPACK_STRATEGY_UNSYMMETRIC : UMFPACK_STRATEGY_SYMMETRIC;
     factor->control[UMFPACK_IRSTEP] = 1;
     factor->control[UMFPACK_ALLOC_INIT] = -(1.5 * analysis->entries + 8.0 * (double)size);
-    if (umfpack_dl_qsymbolic(size, size, matrix->p, matrix->i, NULL, analysis->factor->Perm,
-                             &factor->symbolic, factor->control, NULL) < UMFPACK_OK) {
+    if (umfpack_dl_qsymbolic(size, size, matrix->p, matrix->i, NULL,
+                             exchanges ? NULL : analysis->factor->Perm, &factor->symbolic,
+                             factor->control, NULL) < UMFPACK_OK) {
         arena_exhausted(factor->arena);
     }
 }
@@ -204,6 +216,7 @@ static double factorise_pivoted(struct suite_factor *factor)
     if (status < UMFPACK_OK) {
         arena_exhausted(factor->arena);
     }
+    charge_up_to(factor, (size_t)(report[UMFPACK_PEAK_MEMORY] * report[UMFPACK_SIZE_OF_UNIT]));
     return status == UMFPACK_OK && report[UMFPACK_RCOND] > 0 ? report[UMFPACK_RCOND] : 0;
 }
 
@@ -215,7 +228,7 @@ double suite_factorise(struct suite_factor *factor, const double *values, size_t
             return 0;
         }
     }
-    const double ratio = factor->try_cholesky ? factorise_cholesky(factor) : 0;
+    const double ratio = factor->method == SUITE_CHOLESKY ? factorise_cholesky(factor) : 0;
     factor->is_pivoted = !(ratio > 0);
     return factor->is_pivoted ? factorise_pivoted(factor) : ratio;
 }

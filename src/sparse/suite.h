@@ -18,12 +18,17 @@ struct analysis {
 const struct analysis *analysis_new(struct arena *arena, const struct sparse_pattern *pattern,
                                     bool for_blas);
 
-/* One system at a time: by CHOLMOD if that is asked for and the matrix is positive definite, and
- * otherwise by UMFPACK, which pivots. Each takes its memory when it is first needed. */
+enum suite_method {
+    SUITE_CHOLESKY, /* CHOLMOD, and the next method if the matrix is not positive definite */
+    SUITE_DIAGONAL, /* UMFPACK in the analysis's order, leaving the diagonal only where it must */
+    SUITE_EXCHANGES /* UMFPACK in an order that bounds the fill whatever rows it exchanges */
+};
+
+/* One system at a time. Each library takes its memory when it is first needed. */
 struct suite_factor;
 
 struct suite_factor *suite_factor_new(struct arena *arena, const struct analysis *analysis,
-                                      bool try_cholesky);
+                                      enum suite_method method);
 
 /* Takes values[entry * stride]. Returns the smallest pivot over the largest, or 0 if the matrix is
  * plainly singular or not finite. */
