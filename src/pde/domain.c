@@ -2,7 +2,10 @@
  * Only values compete for a vertex, so at a corner a value beats a flux. */
 #include "pde/domain.h"
 
+#include <math.h>
 #include <string.h>
+
+#define CORNER (0.7 * M_PI)
 
 static size_t precedence(const struct pde_model *model, uint32_t owner)
 {
@@ -85,6 +88,38 @@ static void find_gradients(const struct mesh *mesh, size_t cell, double gradient
     }
 }
 
+/* A corner lies between two facets with given values, at an angle well below straight. */
+static const int8_t *find_leanings(struct arena *arena, const struct domain *domain)
+{
+    const struct mesh *mesh = &domain->mesh;
+    int8_t *leanings = NEW_ARRAY(arena, int8_t, mesh->facet_count);
+    if (mesh->dimension == 1) {
+        return leanings;
+    }
+    struct arena *scratch = arena_child(arena);
+    double *angles = NEW_ARRAY(scratch, double, mesh->vertex_count);
+    for (size_t slot = 0; slot < 3 * mesh->cell_count; slot++) {
+        if (domain->vertex_owners[mesh->corners[slot]] != OWNER_NONE) {
+            /* The inward normals of the two edges that meet at the corner. */
+            const double *a = domain->gradients + 2 * (slot - slot % 3 + (slot + 1) % 3);
+            const double *b = domain->gradients + 2 * (slot - slot % 3 + (slot + 2) % 3);
+            angles[mesh->corners[slot]] +=
+                atan2(fabs(a[0] * b[1] - a[1] * b[0]), -(a[0] * b[0] + a[1] * b[1]));
+        }
+    }
+    for (size_t end = 0; end < 2 * mesh->facet_count; end++) {
+        if (mesh->facet_cells[end | 1] == MESH_NONE && !domain_facet_is_fixed(domain, end / 2)) {
+            angles[mesh->facet_corners[end]] = M_PI;
+        }
+    }
+    for (size_t facet = 0; facet < mesh->facet_count; facet++) {
+        const uint32_t *ends = mesh->facet_corners + 2 * facet;
+        leanings[facet] = (int8_t)((angles[ends[1]] < CORNER) - (angles[ends[0]] < CORNER));
+    }
+    arena_free(scratch);
+    return leanings;
+}
+
 struct domain domain_new(struct arena *arena, const struct pde_model *model,
                          const struct mesh *mesh)
 {
@@ -97,6 +132,7 @@ struct domain domain_new(struct arena *arena, const struct pde_model *model,
                             .facet_owners = own_facets(arena, model, mesh),
                             .gradients = gradients};
     domain.vertex_owners = own_vertices(arena, &domain);
+    domain.leanings = find_leanings(arena, &domain);
     return domain;
 }
 

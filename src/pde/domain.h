@@ -12,7 +12,8 @@ struct domain {
     struct mesh mesh;
     const uint32_t *facet_owners;
     const uint32_t *vertex_owners; /* only values own vertices */
-    const double *gradients;       /* [cell][3][2], of the barycentric coordinates; 0 if unused */
+    const int8_t *leanings;  /* per facet: 1 or -1 if only its higher or lower end is a corner */
+    const double *gradients; /* [cell][3][2], of the barycentric coordinates; 0 if unused */
 };
 
 struct domain domain_new(struct arena *arena, const struct pde_model *model,

@@ -76,16 +76,21 @@ void element_basis(const struct domain *domain, size_t degree, const struct poin
     }
     const size_t corners = domain->mesh.dimension + 1;
     const size_t edges = degree > 1 ? edge_count(domain->mesh.dimension) : 0;
+    const double leaning =
+        point->side != SIDE_NONE
+            ? domain->leanings[domain->mesh.cell_facets[point->cell * corners + point->side]]
+            : 0;
     for (size_t k = 0; k < edges; k++) {
         const struct edge edge = edge_of(&domain->mesh, point->cell, k);
         const struct jet a = l[edge.low];
         const struct jet b = l[edge.high];
         const struct jet quadratic = times_affine(4, a, b);
-        store(basis, corners + k, quadratic, k == point->side ? 1.5 : 0);
+        const struct jet along = {a.value - b.value, a.dx - b.dx, a.dy - b.dy, 0};
+        const double moment = k == point->side ? 1 + leaning * along.value : 0;
+        store(basis, corners + k, quadratic, moment);
         if (degree > 2) {
-            const struct jet along = {a.value - b.value, a.dx - b.dx, a.dy - b.dy, 0};
             store(basis, corners + edges + k, times_affine(2, quadratic, along),
-                  k == point->side ? 3.75 * along.value : 0);
+                  moment * along.value);
         }
     }
     if (degree > 2) {

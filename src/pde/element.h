@@ -12,8 +12,8 @@
 
 enum { ELEMENT_MOST_FUNCTIONS = 10, SIDE_NONE = 3 };
 
-/* What is taken of a basis function. The moments are the weights whose means over a facet give
- * the coefficients of that facet's own functions; see space_fit_boundary. */
+/* What is taken of a basis function. A moment is a weight on the function's own facet, by which
+ * space_fit_boundary finds its coefficient. */
 enum derivative { TAKE_VALUE, TAKE_DX, TAKE_DY, TAKE_LAPLACIAN, TAKE_MOMENT, TAKE_COUNT };
 
 /* A quadrature point. */

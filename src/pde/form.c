@@ -74,7 +74,8 @@ static struct integral *find_integral(struct arena *arena, struct form *form,
     }
     form->integrals =
         GROW_ARRAY(arena, struct integral, form->integrals, form->count, &form->capacity);
-    form->integrals[form->count] = (struct integral){.support = *support, .factor = factor, .vital = SIZE_MAX};
+    form->integrals[form->count] =
+        (struct integral){.support = *support, .factor = factor, .vital = SIZE_MAX};
     return &form->integrals[form->count++];
 }
 

@@ -27,7 +27,7 @@ struct integral {
     uint32_t kinds;                             /* of the coefficients */
     struct features features;
     struct shapes shapes;        /* the coefficients, or their parts that depend on the place */
-    size_t vital; /* a shape without which every coefficient is zero, or SIZE_MAX */
+    size_t vital;                /* a shape without which every coefficient is zero, or SIZE_MAX */
     const struct kernel *kernel; /* to the coefficients, if they do not split */
 };
 

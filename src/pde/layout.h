@@ -15,6 +15,9 @@ struct orders {
     double space, time;
 };
 
+/* The equation's coefficients and its boundary data. */
+struct expr_list layout_data(struct arena *arena, const struct pde_model *model);
+
 struct layout layout_first(struct arena *arena, const struct pde_model *model);
 
 /* The model's box with its cells multiplied by `growth` in each direction, rounded up. */

@@ -106,18 +106,21 @@ static bool trace(const void *self, const struct discretisation *mesh, const dou
     return picture_trace(arena, mesh->self, point, solution);
 }
 
+/* The default damps rough data, and is of higher order than dG(0), which does too. */
+static enum scheme_kind choose_scheme(const struct pde_model *model)
+{
+    if (model->scheme != SCHEME_DEFAULT) {
+        return model->scheme;
+    }
+    return model->as_paper ? SCHEME_CG1 : SCHEME_DG1;
+}
+
 static struct method choose_method(const struct pde_model *model)
 {
-    const enum scheme_kind scheme = model->scheme != SCHEME_DEFAULT ? model->scheme
-                                    : model->as_paper               ? SCHEME_CG1
-                                                                    : SCHEME_DG1;
-    const bool is_continuous = scheme < SCHEME_DG0;
-    return (struct method){.degree = model->degree     ? model->degree
-                                     : model->as_paper ? 1
-                                                       : 2,
-                           .family = is_continuous ? FAMILY_CONTINUOUS : FAMILY_DISCONTINUOUS,
-                           .time_degree =
-                               is_continuous ? scheme - SCHEME_CG1 + 1 : scheme - SCHEME_DG0};
+    const struct scheme scheme = scheme_of_kind(choose_scheme(model), 0);
+    const size_t degree = model->as_paper ? 1 : 2;
+    return (struct method){model->degree ? model->degree : degree, scheme.family, scheme.degree,
+                           false};
 }
 
 static void describe_choices(struct pde *pde)
@@ -129,8 +132,7 @@ static void describe_choices(struct pde *pde)
         text_add(&text, ", with SUPG where the cell's Peclet number is above 1");
     }
     if (model->is_parabolic) {
-        text_add(&text, "; %cG%zu in time", pde->method.family == FAMILY_CONTINUOUS ? 'c' : 'd',
-                 pde->method.time_degree);
+        text_add(&text, "; %s in time", scheme_name(choose_scheme(model)));
     }
     notes_add(&pde->notes, "%s", text_string(&text));
     for (size_t i = 0; i < model->field_count; i++) {

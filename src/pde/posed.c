@@ -1,7 +1,9 @@
 /* Only what holds for every sample is refused here; the rest is an outcome of the sample. */
 #include "pde/posed.h"
 
+#include "ode/switches.h"
 #include "pde/analysis.h"
+#include "pde/layout.h"
 
 static uint32_t root_of(uint32_t *parents, uint32_t vertex)
 {
@@ -146,6 +148,11 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
                   "the diffusion jumps inside elements, where the solution has a kink that they "
                   "cannot follow: convergence is slow, and one mesh's error estimate too small. "
                   "A mesh with edges along the jump avoids both");
+    }
+    if (switches_vary(weak->model->graph, arena, layout_data(arena, weak->model))) {
+        notes_add(warnings,
+                  "the equation jumps with u or at a random time, which no mesh can "
+                  "follow: convergence is slow, and the error estimates do not see the jump");
     }
     return STATUS_OK;
 }

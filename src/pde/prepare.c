@@ -94,8 +94,9 @@ static struct prepared lay_points(struct arena *arena, const struct tiling *tili
     support_weigh(arena, space->domain, &tiling->integral->support, points, count);
     const struct shapes *shapes = &tiling->integral->shapes;
     double *values = shapes_evaluate(arena, shapes, space->domain, space->degree, points, count);
-    return (struct prepared){
-        .count = drop_idle(tiling->integral, points, values, count), .points = points, .values = values};
+    return (struct prepared){.count = drop_idle(tiling->integral, points, values, count),
+                             .points = points,
+                             .values = values};
 }
 
 static void add_block(const struct tiling *tiling, const struct prepared *block, bool is_matrix,

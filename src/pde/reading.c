@@ -97,7 +97,6 @@ static void search_step(struct reading *reading, size_t quantity, const struct s
         cubic[LANES + lane] = (-5 * v[0] + 18 * v[1] - 9 * v[2] + 2 * v[3]) / 6;
         cubic[2 * LANES + lane] = (-5 * v[3] + 18 * v[2] - 9 * v[1] + 2 * v[0]) / 6;
         cubic[3 * LANES + lane] = v[3];
-        reading->value[lane] += lane_set_has(reading->taken, lane) ? 0 : 0 * (v[0] + v[3]);
     }
     crossing_advance(reading->search, solved->index, cubic);
     for (size_t lane = 0; lane < solved->system->width; lane++) {
@@ -112,7 +111,7 @@ static void extend_history(struct reading *reading, size_t quantity,
     const size_t stages = solved->system->scheme.stages;
     for (size_t node = 0; node <= stages; node++) {
         double values[LANE_GROUP];
-        if (node == 0 && solved->index > 0) {
+        if (node == 0 && reading->has_history) {
             memcpy(values, reading->history[stages], sizeof values);
         } else {
             read_node(quantity, solved, node, values);
@@ -123,6 +122,7 @@ static void extend_history(struct reading *reading, size_t quantity,
             }
         }
     }
+    reading->has_history = true;
 }
 
 void reading_advance(struct reading *reading, size_t quantity, const struct solved_step *solved)
@@ -134,15 +134,16 @@ void reading_advance(struct reading *reading, size_t quantity, const struct solv
         return;
     }
     /* The times that are asked about are nodes, up to rounding. */
-    const double slack = 1e-6 * step->length;
+    const double time = asked->is_event ? asked->crossing.after : asked->at;
+    const bool has_come = time <= step->end + 1e-9 * step->length;
+    const bool is_at_start = time < (step->start + step->end) / 2;
     if (!model->is_parabolic) {
         take(reading, quantity, solved, 1);
-    } else if (!asked->is_event && asked->at <= step->end + slack) {
-        take(reading, quantity, solved,
-             asked->at <= step->start + slack ? 0 : solved->system->scheme.stages);
-    } else if (asked->is_event && asked->crossing.after <= step->end + slack) {
+    } else if (has_come && !asked->is_event) {
+        take(reading, quantity, solved, is_at_start ? 0 : solved->system->scheme.stages);
+    } else if (has_come) {
         extend_history(reading, quantity, solved);
-        if (asked->crossing.after <= step->start + slack) {
+        if (is_at_start) {
             search_step(reading, quantity, solved);
         }
     }
@@ -176,12 +177,12 @@ void reading_finish(struct reading *reading, size_t quantity, struct evaluator *
     }
     const double *event = run_event(evaluator, quantity, LANE_GROUP);
     for (size_t lane = 0; lane < evaluator->vector.width; lane++) {
-        /* So far the value is 0, or NaN if the condition ever was. */
         if (!lane_set_has(reading->taken, lane)) {
-            reading->value[lane] += event[EVENT_OTHERWISE * LANES + lane];
+            const bool is_undefined = reading->search->step[lane] == CROSSING_UNDEFINED;
+            reading->value[lane] = is_undefined ? NAN : event[EVENT_OTHERWISE * LANES + lane];
             continue;
         }
-        reading->value[lane] += rows[LANES + lane];
+        reading->value[lane] = rows[LANES + lane];
         const double delay =
             -timeline->steps[reading->step[lane]].length / condition_slope(reading->search, lane);
         /* A condition that jumps across zero at a node does so whatever the error. */

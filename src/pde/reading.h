@@ -16,6 +16,7 @@ struct reading {
 
     /* Of an event: the functional at the nodes of the latest step, or of the event's. */
     double history[MOST_NODES][LANE_GROUP];
+    bool has_history;
     struct crossing_search *search;
 };
 

@@ -190,20 +190,33 @@ void space_transfer(const struct space *from, const struct space *to, size_t wid
     }
 }
 
+/* Along an edge let s fall from 1 to -1, so that its functions are 1 - s^2 and 2 s (1 - s^2). The
+ * moments are the means against 1 + a s and s (1 + a s), where a is the edge's leaning. */
+static void fit_edge(double a, double low, double high, double *quadratic, double *cubic)
+{
+    const double mean = (low + high) / 2;
+    const double slope = (low - high) / 2;
+    const double first = *quadratic - mean - a * slope / 3;
+    if (!cubic) {
+        *quadratic = 1.5 * first;
+        return;
+    }
+    const double second = *cubic - (a * mean + slope) / 3;
+    *quadratic = 30 * (first - a * second) / (20 - 4 * a * a);
+    *cubic = (75 * second - 15 * a * first) / (20 - 4 * a * a);
+}
+
 void space_fit_boundary(const struct space *space, size_t width, double *data)
 {
     const struct mesh *mesh = &space->domain->mesh;
     for (size_t i = 0; i < space->fixed_edge_count; i++) {
         const size_t facet = space->fixed_edges[i];
-        const double *low = data + space->numbers[mesh->facet_corners[2 * facet]] * width;
-        const double *high = data + space->numbers[mesh->facet_corners[2 * facet + 1]] * width;
-        for (size_t below = 1; below < space->degree; below++) {
-            double *own = data + space->numbers[space_size(mesh, below) + facet] * width;
-            for (size_t lane = 0; lane < width; lane++) {
-                /* The moment of the linear function between the two vertices. */
-                own[lane] -=
-                    below == 1 ? 0.75 * (low[lane] + high[lane]) : 0.625 * (low[lane] - high[lane]);
-            }
+        const uint32_t *ends = mesh->facet_corners + 2 * facet;
+        const uint32_t *own = space->numbers + mesh->vertex_count + facet;
+        for (double *lane = data; lane < data + width; lane++) {
+            fit_edge(space->domain->leanings[facet], lane[space->numbers[ends[0]] * width],
+                     lane[space->numbers[ends[1]] * width], &lane[*own * width],
+                     space->degree > 2 ? &lane[own[mesh->facet_count] * width] : NULL);
         }
     }
 }

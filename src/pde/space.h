@@ -35,7 +35,8 @@ void space_transfer(const struct space *from, const struct space *to, size_t wid
 
 /* Turns boundary data's values at the vertices and moments on the edges into the coefficients of
  * the function that shares them. Unlike interpolation, this leaves an error that is orthogonal to
- * polynomials of two degrees less on each edge, even where the data jump. */
+ * polynomials of two degrees less on each edge, even where the data jump. The error meets the
+ * adjoint's flux, which vanishes at a corner; so the moments lean away from a corner. */
 void space_fit_boundary(const struct space *space, size_t width, double *data);
 
 #endif

@@ -144,8 +144,9 @@ static void relocate(const struct entry *entry, const struct equation *equation,
     evaluator_relocate(
         weigher->fine, equation, fine,
         (struct relocation){weigher->fine_spare, NULL, functions, 1, ledger->fine, ledger->cells});
-    evaluator_relocate(weigher->coarse, equation, coarse,
-                       (struct relocation){test, NULL, functions, -1, ledger->coarse, ledger->cells});
+    evaluator_relocate(
+        weigher->coarse, equation, coarse,
+        (struct relocation){test, NULL, functions, -1, ledger->coarse, ledger->cells});
 }
 
 /* The vector that is the lane's weight throughout. */
