@@ -1,0 +1,155 @@
+/** # Refining in space
+ *
+ * The contributions decide where the next mesh is finer. These tests follow a single sample from
+ * mesh to mesh.
+ */
+#include "pde/trial.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The integral of u for k = 1 is 0.2140758, and the median of k is 1.5. */
+static const double l_shape = 0.2140758 / 1.5;
+
+/* The slope of the error against the elements, both in logarithms, from under 800 to over 6,000. */
+static double l_shape_rate(const char *refiner)
+{
+    struct trial trial =
+        trial_solve("l-shape.yaml", OVERRIDES("pde.degree=1", SET("refiner=%s", refiner)));
+    double first_error = 0, first_elements = 0;
+    for (;; trial_refine(&trial)) {
+        const double error = l_shape - trial_value(&trial, 0);
+        const double elements = (double)trial.mesh.elements;
+        test_plot_row("l-shape-rates", "%s %g %g", refiner, elements, error);
+        if (elements < 800) {
+            first_error = error;
+            first_elements = elements;
+        } else if (elements > 6000) {
+            return log(error / first_error) / log(elements / first_elements);
+        }
+    }
+}
+
+/** ## On the L-shape, adaptive meshes restore the full rate
+ *
+ * At the inner corner $u$ grows as $r^{2/3}$. On $N$ uniform linear elements the error of its
+ * integral falls in the end as $N^{-2/3}$, which it nears from above while the smooth part of the
+ * error dies away. On adapted ones it falls as $1/N$.
+ */
+START_TEST(adaptive_meshes_restore_the_rate)
+{
+    ck_assert_double_eq_tol(l_shape_rate("uniform"), -0.75, 0.1);
+    ck_assert_double_eq_tol(l_shape_rate("dwr"), -1, 0.07);
+}
+END_TEST
+/** ![The error on the L-shape with linear elements](l-shape-rates.gp) */
+
+/** ## With quadratic elements the difference is plain at once
+ *
+ * The smooth part is then negligible, so uniform meshes show the rate $N^{-2/3}$ itself. The
+ * default refiner comes near $N^{-2}$, with two to four times the elements on each new mesh.
+ */
+START_TEST(quadratic_elements_gain_more)
+{
+    struct trial uniform =
+        trial_solve("l-shape.yaml", OVERRIDES("refiner={name: uniform, factor: 4}"));
+    struct trial pooled = trial_solve("l-shape.yaml", NULL);
+    double before = 0;
+    for (int level = 0; level < 3; level++) {
+        before = l_shape - trial_value(&uniform, 0);
+        trial_refine(&uniform);
+    }
+    ck_assert_double_eq_tol(log((l_shape - trial_value(&uniform, 0)) / before) / log(4), -2.0 / 3,
+                            0.03);
+    while (pooled.mesh.elements < 600) {
+        const size_t elements = pooled.mesh.elements;
+        trial_refine(&pooled);
+        ck_assert(pooled.mesh.elements >= 2 * elements && pooled.mesh.elements <= 4 * elements);
+    }
+    ck_assert_uint_le(pooled.mesh.elements, uniform.mesh.elements);
+    ck_assert_double_lt(l_shape - trial_value(&pooled, 0),
+                        (l_shape - trial_value(&uniform, 0)) / 5);
+}
+END_TEST
+
+/** ## The paper's uniform meshes have 6, 9, 12, 17 and 24 cells a side */
+START_TEST(uniform_meshes_are_the_papers)
+{
+    struct trial trial =
+        trial_solve("advection-diffusion.yaml", OVERRIDES("algorithm=paper", "refiner=uniform"));
+    const size_t sides[] = {6, 9, 12, 17, 24};
+    for (size_t level = 0; level < COUNT_OF(sides); level++) {
+        ck_assert_uint_eq(trial.mesh.elements, 2 * sides[level] * sides[level]);
+        trial_refine(&trial);
+    }
+}
+END_TEST
+
+/** ## Refinement goes where the quantity's error is made
+ *
+ * In the paper's channel the flow runs to the left, and the quantity is taken at $1 < x < 1.5$.
+ * Downstream of it the solution has a sharp layer, which does not matter and is left alone.
+ */
+START_TEST(what_does_not_matter_stays_coarse)
+{
+    struct trial trial = trial_solve("advection-diffusion-fast.yaml", NULL);
+    for (int level = 0; level < 3; level++) {
+        trial_refine(&trial);
+    }
+    size_t downstream = 0;
+    for (size_t vertex = 0; vertex < trial.mesh.view.vertex_count; vertex++) {
+        downstream += trial.mesh.view.coordinates[2 * vertex] < 0.75;
+    }
+    ck_assert_uint_lt(10 * downstream, trial.mesh.view.vertex_count);
+}
+END_TEST
+
+/** ## A box's mesh follows the jumps of the diffusion
+ *
+ * Through layers in series the flow is one over the sum of their resistances. The solution is
+ * piecewise linear, so it is exact if edges lie on the jumps. Where they cannot, there is a
+ * warning.
+ */
+START_TEST(meshes_follow_layers)
+{
+    const char layers[] = "pde:\n"
+                          "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                          "  diffusion: if(abs(x - 0.3) < 0.01, 0.001, 1)\n"
+                          "  boundary: {left: {value: 1}, right: {value: 0}}\n"
+                          "quantities: {q: {outflow: right}}\n";
+    struct trial trial = trial_solve(layers, OVERRIDES("refiner=uniform"));
+    ck_assert_uint_eq(trial.experiment.problem.warnings->count, 0);
+    for (int level = 0; level < 3; level++, trial_refine(&trial)) {
+        ck_assert_double_eq_tol(trial_value(&trial, 0), 1 / (0.98 + 20), 1e-10);
+    }
+    const struct trial slanted = trial_new(layers, OVERRIDES("pde.diffusion=1 + (x + y/3 < 0.6)"));
+    ck_assert_uint_eq(slanted.experiment.problem.warnings->count, 1);
+    ck_assert_ptr_nonnull(
+        strstr(slanted.experiment.problem.warnings->items[0], "jumps inside elements"));
+}
+END_TEST
+
+/** ## A field is one function on every mesh
+ *
+ * If it were not, the corrected values of one sample would not settle as the mesh is refined.
+ */
+START_TEST(a_field_is_the_same_on_every_mesh)
+{
+    double values[3], errors[3];
+    for (int i = 0; i < 3; i++) {
+        struct trial trial = trial_new(
+            "flow-cell.yaml",
+            OVERRIDES("fields.g.terms=10", SET("pde.domain.cells=[%d, %d]", 4 << i, 4 << i)));
+        trial_evaluate(&trial, 1, (const double[]){0.8});
+        values[i] = trial_value(&trial, 0);
+        errors[i] = trial_error(&trial, 0);
+    }
+    ck_assert_double_gt(fabs(values[2] - 1), 0.1);
+    ck_assert_double_eq_tol(errors[1] / (values[2] + errors[2] - values[1]), 1, 0.05);
+    ck_assert_double_eq_tol(errors[0] / (values[2] + errors[2] - values[0]), 1, 0.2);
+}
+END_TEST
+
+CHAPTER("Refining in space", adaptive_meshes_restore_the_rate, quadratic_elements_gain_more,
+        uniform_meshes_are_the_papers, what_does_not_matter_stays_coarse, meshes_follow_layers,
+        a_field_is_the_same_on_every_mesh)

@@ -1,0 +1,158 @@
+/** # PDEs with known means
+ *
+ * Whole runs of the estimator, each against a value that was found without it. A run must
+ * converge, and land within four times its tolerance.
+ */
+#include "pde/trial.h"
+
+#include <math.h>
+
+static void assert_mean(const char *yaml, double rmse, const double *truths)
+{
+    struct experiment experiment;
+    const struct result *result = NULL;
+    assert_ok(trial_load(yaml, OVERRIDES(SET("tolerance={rmse: %g}", rmse)), &experiment));
+    assert_ok(mlmc_run(test_arena, &experiment.problem, &experiment.settings,
+                       &(struct execution){.threads = 1}, &result, &test_fault));
+    ck_assert_int_eq(result->verdict, VERDICT_CONVERGED);
+    for (size_t i = 0; i < result->quantity_count; i++) {
+        ck_assert_double_eq_tol(result->quantities[i].estimate, truths[i], 4 * rmse);
+    }
+}
+
+/** ## The paper's channel, for both ranges of $w$
+ *
+ * The means are from Gauss quadrature in $w$ over DOLFIN's quadratic elements on $96 \times 96$
+ * cells.
+ */
+START_TEST(channel)
+{
+    assert_mean("advection-diffusion.yaml", 1e-3, (const double[]){-0.230348});
+    assert_mean("advection-diffusion-fast.yaml", 1e-4, (const double[]){-0.061840});
+}
+END_TEST
+
+/** ## The L-shaped plate
+ *
+ * The integral is $0.2140758 / k$, and the mean of $1/k$ is $\log 2$.
+ */
+START_TEST(l_shape)
+{
+    assert_mean("l-shape.yaml", 1e-4, (const double[]){0.2140758 * log(2)});
+}
+END_TEST
+
+/** ## A boundary layer
+ *
+ * Eriksson and Johnson's problem separates: $u = X(x) \sin \pi y$, where $X$ is the sum of two
+ * exponentials whose rates solve $\varepsilon r^2 - r - \varepsilon \pi^2 = 0$.
+ */
+START_TEST(boundary_layer)
+{
+    const double root = sqrt(1 + 4e-4 * M_PI * M_PI);
+    const double slow = (1 - root) / 0.02, fast = (1 + root) / 0.02;
+    const double along = (expm1(slow) / slow - exp(slow) / fast);
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [8, 8]}\n"
+                "  diffusion: 0.01\n"
+                "  velocity: [1, 0]\n"
+                "  boundary: {all: {value: 0}, left: {value: sin(pi*y)}}\n"
+                "quantities: {q: {integral: u}}\n",
+                2e-4, (const double[]){along * 2 / M_PI});
+}
+END_TEST
+
+/** ## Bratu's problem, from its closed form on the lower branch */
+START_TEST(bratu)
+{
+    assert_mean("parameters: {a: 'uniform(0.5, 2)'}\n"
+                "pde:\n"
+                "  domain: {interval: [0, 1], cells: 3}\n"
+                "  source: a*exp(u)\n"
+                "  boundary: {all: {value: 0}}\n"
+                "quantities: {q: {value: u, point: [0.5]}}\n",
+                1e-4, (const double[]){0.1869680941});
+}
+END_TEST
+
+/** ## Random media
+ *
+ * Through a diffusion $e^{ax}$ the flow is $a / (1 - e^{-a})$. In a rod with unit flux $u(1)$ is
+ * the integral of $e^{-g}$, whose first two moments follow from the covariance of $g$.
+ */
+START_TEST(random_media)
+{
+    assert_mean("parameters: {a: 'normal(0, 1)'}\n"
+                "pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                "  diffusion: exp(a*x)\n"
+                "  boundary: {left: {value: 1}, right: {value: 0}}\n"
+                "quantities: {q: {outflow: right}}\n",
+                2e-3, (const double[]){1.0795914517});
+    assert_mean("fields: {g: {covariance: gaussian, length: 0.3, sd: 0.5, terms: 12}}\n"
+                "pde:\n"
+                "  domain: {interval: [0, 1], cells: 4}\n"
+                "  diffusion: exp(g)\n"
+                "  boundary: {left: {value: 0}, right: {flux: 1}}\n"
+                "quantities: {head: {value: u, point: [1]}, square: {value: u^2, point: [1]}}\n",
+                2e-3, (const double[]){exp(0.125), 1.4867021647});
+}
+END_TEST
+
+/** ## A peaked source and a given flux
+ *
+ * The adjoint is $x(1 - x)/2$, so the answer is that function's integral against the data.
+ */
+START_TEST(peak_and_flux)
+{
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [8, 8]}\n"
+                "  source: 10*exp(-((x - 0.5)^2 + (y - 0.5)^2)/0.02)\n"
+                "  boundary: {all: {flux: sin(5*x)}, left: {value: 0}, right: {value: 0}}\n"
+                "quantities: {q: {integral: u}}\n",
+                1e-7, (const double[]){0.12521655996});
+}
+END_TEST
+
+/** ## A cooling rod
+ *
+ * Here $u = e^{-k \pi^2 t} \sin \pi x$, so the centre falls to a half at $\log 2 / (k \pi^2)$.
+ */
+START_TEST(cooling_rod)
+{
+    const double rate = 0.1 * M_PI * M_PI;
+    assert_mean("parameters: {k: 'uniform(0.5, 1.5)'}\n"
+                "pde:\n"
+                "  domain: {interval: [0, 1], cells: 4}\n"
+                "  time: [0, 0.2]\n"
+                "  initial: sin(pi*x)\n"
+                "  diffusion: k\n"
+                "  boundary: {all: {value: 0}}\n"
+                "quantities:\n"
+                "  centre: {value: u, point: [0.5], at: 0.1}\n"
+                "  half: {when: u = 0.5, point: [0.5]}\n",
+                2e-5,
+                (const double[]){(exp(-0.5 * rate) - exp(-1.5 * rate)) / rate,
+                                 log(2) * log(3) / (M_PI * M_PI)});
+}
+END_TEST
+
+/** ## A hot plate
+ *
+ * This is problem 8 of Trefethen's hundred-digit challenge. The boundary values jump at two
+ * corners, and at the start.
+ */
+START_TEST(hot_plate)
+{
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[-1, 1], [-1, 1]], cells: [4, 4]}\n"
+                "  time: [0, 1]\n"
+                "  initial: 0\n"
+                "  boundary: {all: {value: 0}, right: {value: 5}}\n"
+                "quantities: {q: {when: u = 1, point: [0, 0]}}\n",
+                1e-4, (const double[]){0.4240113870});
+}
+END_TEST
+
+CHAPTER("PDEs with known means", channel, l_shape, boundary_layer, bratu, random_media,
+        peak_and_flux, cooling_rod, hot_plate)
