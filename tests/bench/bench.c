@@ -7,12 +7,13 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { TURNS = 7 };
-static const double TURN_SECONDS = 0.01;
+enum { LEAST_TURNS = 7 };
+static const double TURN_SECONDS = 5e-4, TASK_SECONDS = 0.15;
 
 void bench_race(struct bench_task *tasks, size_t count)
 {
-    for (size_t turn = 0; turn < TURNS; turn++) {
+    const double end = clock_seconds() + TASK_SECONDS * (double)count;
+    for (size_t turn = 0; turn < LEAST_TURNS || clock_seconds() < end; turn++) {
         for (struct bench_task *task = tasks; task < tasks + count; task++) {
             const double start = clock_seconds();
             double seconds = 0, calls = 0;
