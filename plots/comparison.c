@@ -57,8 +57,9 @@ static struct average average_of(const double values[COMPARISON_SEEDS])
 {
     double mean = 0, squares = 0;
     for (size_t seed = 0; seed < COMPARISON_SEEDS; seed++) {
-        mean += values[seed] / COMPARISON_SEEDS;
+        mean += values[seed];
     }
+    mean /= COMPARISON_SEEDS;
     for (size_t seed = 0; seed < COMPARISON_SEEDS; seed++) {
         squares += pow(values[seed] - mean, 2);
     }
@@ -105,8 +106,8 @@ static void add_row(struct table *table, const struct example *example, const ch
                      digits_to_error(table->arena, estimate, sqrt(example->tolerance) / 10));
     add_fixed(table, summary.levels.mean, 1);
     add_fixed(table, summary.cost.mean, 0);
-    add_fixed(table, summary.miss.mean, 2);
-    add_fixed(table, summary.miss.error, 2);
+    add_fixed(table, summary.miss.mean, 3);
+    add_fixed(table, summary.miss.error, 3);
 }
 
 struct table comparison_tabulate(struct arena *arena, const struct comparison *comparison)
@@ -140,7 +141,7 @@ struct table comparison_tabulate(struct arena *arena, const struct comparison *c
 static void plot_panel(struct figure *figure, struct range range, const char *label, int column,
                        bool published)
 {
-    const struct axis axis = axis_linear(range, 0.06);
+    const struct axis axis = axis_linear(range, 0.08);
     const char *ours = axis_column(figure->arena, &axis, column);
     const char *reach = axis_column(figure->arena, &(struct axis){.power = axis.power}, column + 1);
     axis_set(figure, "y", &axis, label, 5);
@@ -159,16 +160,22 @@ static void plot_panel(struct figure *figure, struct range range, const char *la
 void comparison_draw(struct figure *figure, const struct comparison *comparison)
 {
     const struct example *example = comparison->example;
-    struct range ranges[3] = {{0, 0}, {example->truth, example->truth}, {0, 1}};
+    struct range ranges[3] = {{0, 0}, {0, 0}, {0, 1}};
+    const double rmse = sqrt(example->tolerance);
     figure_begin_block(figure, "method; ours, two standard errors and the published figure, for "
-                               "the cost, the estimate, and the true MSE over the tolerance");
+                               "the cost, the estimate's error over the rmse asked for, and the "
+                               "true MSE over the tolerance");
     for (size_t method = 0; method <= example->refiners; method++) {
         const struct summary summary = summarise(comparison, method);
-        const struct average ours[3] = {summary.cost, summary.estimate, summary.miss};
+        const struct average ours[3] = {
+            summary.cost,
+            {(summary.estimate.mean - example->truth) / rmse, summary.estimate.error / rmse},
+            summary.miss};
         double published[3] = {NAN, NAN, NAN};
         if (method < example->refiners) {
             published[0] = example->published[method].cost;
-            published[1] = example->published[method].quantities[0].estimate;
+            published[1] =
+                (example->published[method].quantities[0].estimate - example->truth) / rmse;
         }
         text_add(&figure->data, "%s", method_name(example, method));
         for (size_t i = 0; i < 3; i++) {
@@ -180,15 +187,13 @@ void comparison_draw(struct figure *figure, const struct comparison *comparison)
         }
         text_add(&figure->data, "\n");
     }
-    const struct axis estimates = axis_linear(ranges[1], 0);
     figure_lay_out(figure, text_format(figure->arena, "Means over %d seeds", COMPARISON_SEEDS),
                    (struct layout){.rows = 3, .height = 1.05, .gap = 0.35, .above = FIGURE_KEY});
     figure_say(figure, "set xrange [-0.5:%zu.5]; set pointintervalbox 0", example->refiners);
-    figure_put_key_above(figure);
+    figure_put_key_above(figure, 1);
     plot_panel(figure, ranges[0], "cost", 2, true);
-    figure_say(figure, "set arrow 1 from graph 0, first %.8g rto graph 1, 0 nohead dashtype 2",
-               axis_shown(&estimates, example->truth));
-    plot_panel(figure, ranges[1], "estimate", 5, true);
+    figure_say(figure, "set arrow 1 from graph 0, first 0 rto graph 1, 0 nohead dashtype 2");
+    plot_panel(figure, ranges[1], "error / rmse", 5, true);
     figure_say(figure, "set arrow 1 from graph 0, first 1 rto graph 1, 0; set xlabel \"method\"");
     plot_panel(figure, ranges[2], "MSE / tolerance", 8, false);
 }
@@ -222,9 +227,9 @@ struct table comparison_judge(struct arena *arena, const struct comparison *comp
             table_add_words(&table, example->title);
             table_add_words(&table, method_name(example, method));
             add_fixed(&table, example->published[method].cost / example->published[0].cost, 2);
-            add_fixed(&table, ratio.mean, 2);
-            add_fixed(&table, ratio.error, 2);
-            table_add_words(&table, fabs(ratio.mean - 1) <= 2 * ratio.error ? "no clear difference"
+            add_fixed(&table, ratio.mean, 3);
+            add_fixed(&table, ratio.error, 3);
+            table_add_words(&table, fabs(ratio.mean - 1) <= 2 * ratio.error ? "unclear"
                                     : ratio.mean < 1                        ? "cheaper"
                                                                             : "dearer");
         }

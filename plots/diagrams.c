@@ -145,7 +145,7 @@ enum status diagrams_add_supports(struct gallery *gallery, const struct example 
     const struct plane plane = plane_lay_out(figure, "The supports of f and ψ", domain, 1,
                                              (struct layout){.above = FIGURE_KEY});
     plane_set_axes(figure, &plane, 0);
-    figure_put_key_above(figure);
+    figure_put_key_above(figure, 1);
     figure_say(figure, "plot data index 0 with filledcurves fillcolor rgb grey title \"f\", \\");
     figure_say(figure, "     data index 1 with filledcurves fillcolor rgb blue title \"ψ\"");
     return STATUS_OK;

@@ -75,8 +75,8 @@ static enum status compute(struct paper *paper)
         gallery->section = gallery->title = example->title;
         comparison_draw(figure_new(gallery,
                                    text_format(paper->arena, "%s-comparison", example->name),
-                                   "Bars reach two standard errors. The dashed lines are the true "
-                                   "mean and the tolerance."),
+                                   "Bars reach two standard errors. The error is the estimate less "
+                                   "the true mean, over the root of the tolerance."),
                         &paper->comparisons[i]);
         for (size_t refiner = 0; refiner < example->refiners; refiner++) {
             TRY(run_once(paper, i, refiner));
@@ -145,7 +145,8 @@ static void add_introduction(struct paper *paper)
              "also here as CSV and LaTeX, and each figure as PDF, SVG, data and a gnuplot script.");
     page_add(page, "p", NULL,
              "Cost is in solves on the first mesh. The paper's algorithm counts only the forward "
-             "solves of its samples; auto also counts adjoints, retries and pilots.");
+             "solves of its samples. auto also counts adjoints, retries and pilots, and chooses "
+             "its own scheme, whose solves can be dearer: its costs are in another unit.");
     text_add(page, "<p>Examples:");
     for (size_t i = 0; i < EXAMPLE_COUNT; i++) {
         text_add(page, "%s <a href=\"#%s\">%s</a>", i > 0 ? " ·" : "", paper->examples[i].name,
@@ -169,11 +170,9 @@ static void compose(struct paper *paper)
     for (size_t i = 0; i < EXAMPLE_COUNT; i++) {
         const struct example *example = &paper->examples[i];
         const struct table table = comparison_tabulate(arena, &paper->comparisons[i]);
-        text_add(page, "<h2 id=\"%s\">%s</h2>\n<div class=\"pairs\">\n", example->name,
-                 example->title);
+        text_add(page, "<h2 id=\"%s\">%s</h2>\n", example->name, example->title);
         add_table(paper, &table, text_format(arena, "%s-comparison", example->name));
         figure = page_add_figures(page, figure, &paper->bundle);
-        text_add(page, "</div>\n");
         for (size_t refiner = 0; refiner < example->refiners; refiner++) {
             add_run(paper, i, refiner);
             figure = page_add_figures(page, figure, &paper->bundle);

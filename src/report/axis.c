@@ -1,11 +1,17 @@
 #include "report/axis.h"
 
+#include "report/digits.h"
 #include "report/escape.h"
 
 #include <float.h>
+#include <string.h>
 
 /* The places along an axis that print can tell apart, for a curve. */
-enum { SPOTS = 500, LONGEST_LABEL = 24 };
+enum { SPOTS = 500, LONGEST_LABEL = 28, SHORTEST_NAME = 8 };
+
+/* No number along an axis has more characters, and a logarithmic axis that spans more of the rungs
+ * 1, 2, 5, 10, ... is numbered by decades. */
+enum { WIDEST_NUMBER = 6, MOST_RUNGS = 5 };
 
 void range_take(struct range *range, double value)
 {
@@ -19,34 +25,77 @@ void range_take_size(struct range *range, double value)
     range_take(range, value != 0 ? fabs(value) : NAN);
 }
 
+bool range_is_flat(struct range range)
+{
+    const double size = fmax(fabs(range.low), fabs(range.high));
+    return range.high - range.low <= 1e3 * DBL_EPSILON * size || size < 1e-300;
+}
+
 struct axis axis_linear(struct range range, double padding)
 {
     if (range_is_empty(range)) {
         range = (struct range){0, 1};
     }
     double size = fmax(fabs(range.low), fabs(range.high));
-    if (range.high - range.low <= 1e3 * DBL_EPSILON * size || size < 1e-300) {
+    if (range_is_flat(range)) {
         const double half = size < 1e-300 ? 1 : size / 10;
         range = (struct range){range.low - half, range.high + half};
         size += half;
     }
     const double span = range.high - range.low;
     struct axis axis = {.range = {range.low - padding * span, range.high + padding * span}};
-    if (span < size / 300) {
+    if (span < size / 140) {
         const double round_to = pow(10, ceil(log10(span)));
-        axis.offset = round_to * round((range.low / 2 + range.high / 2) / round_to);
+        axis.offset = round_to * round((range.low + 0.49 * span) / round_to);
         size = fmax(fabs(range.low - axis.offset), fabs(range.high - axis.offset));
     }
-    if (size >= 2e4 || size < 0.02) {
+    if (size >= 2e4 || size < 0.02 || (size < 1 && span < 0.01)) {
         axis.power = (int)floor(log10(size));
     }
     return axis;
 }
 
+/* Rung 0 is 1, and there are three to a decade. */
+static double rung(int index)
+{
+    static const double leading[] = {1, 2, 5};
+    const int decade = (int)floor(index / 3.0);
+    return leading[index - 3 * decade] * pow(10, decade);
+}
+
+/* The last rung that is at most the value, or the first that is at least it. */
+static int rung_below(double value)
+{
+    const int nearest = (int)lround(3 * log10(value));
+    return rung(nearest) <= value * (1 + 1e-9) ? nearest : nearest - 1;
+}
+
+static int rung_above(double value)
+{
+    const int below = rung_below(value);
+    return rung(below) >= value * (1 - 1e-9) ? below : below + 1;
+}
+
+static double within_reach(double size)
+{
+    return fmin(fmax(size, 1e-250), 1e250);
+}
+
+struct axis axis_logarithmic(struct range range)
+{
+    const double low = within_reach(range.low), high = within_reach(range.high);
+    const double room = fmax(1.15, pow(10, 0.08 * (log10(high) - log10(low))));
+    range = (struct range){low / room, high * room};
+    if (range.high < 100 * range.low) {
+        range = (struct range){rung(rung_below(range.low)), rung(rung_above(range.high))};
+    }
+    return (struct axis){.range = range, .logarithmic = true};
+}
+
 struct axis axis_decades(struct range range)
 {
-    const double low = floor(log10(fmax(range.low, 1e-290)) - 0.05);
-    const double high = ceil(log10(fmin(fmax(range.high, 1e-290), 1e290)) + 0.05);
+    const double low = floor(log10(within_reach(range.low)) - 0.05);
+    const double high = ceil(log10(within_reach(range.high)) + 0.05);
     return (struct axis){.range = {pow(10, low), pow(10, high)}, .logarithmic = true};
 }
 
@@ -93,46 +142,89 @@ void axis_write(struct figure *figure, const struct axis *axis, double value, ch
 
 static const char *full_label(struct arena *arena, const struct axis *axis, const char *label)
 {
-    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-    struct text text = {.arena = arena};
-    text_add(&text, "%s", figure_shorten(arena, label, LONGEST_LABEL));
+    const bool bracketed = axis->offset != 0 && axis->power != 0;
+    struct text rest = {.arena = arena};
     if (axis->offset != 0) {
-        const char *brief = text_format(arena, "%g", fabs(axis->offset));
-        text_add(&text, " %s %.*g", axis->offset > 0 ? "−" : "+",
-                 text_to_number(brief, NULL) == fabs(axis->offset) ? 6 : 14, fabs(axis->offset));
+        text_add(&rest, " %s %.14g%s", axis->offset > 0 ? "−" : "+", fabs(axis->offset),
+                 bracketed ? ")" : "");
     }
     if (axis->power != 0) {
-        text_add(&text, " (×10");
-        for (const char *digit = text_format(arena, "%d", axis->power); *digit != '\0'; digit++) {
-            text_add(&text, "%s", *digit == '-' ? "⁻" : raised[*digit - '0']);
-        }
-        text_add(&text, ")");
+        text_add(&rest, " / %s", digits_of_power(arena, axis->power));
     }
-    return escape_gnuplot_label(arena, text_string(&text));
+    const size_t taken = escape_width(text_string(&rest));
+    const size_t room =
+        taken + SHORTEST_NAME < LONGEST_LABEL ? LONGEST_LABEL - taken : SHORTEST_NAME;
+    return escape_gnuplot_label(arena, text_format(arena, "%s%s%s", bracketed ? "(" : "",
+                                                   figure_shorten(arena, label, room),
+                                                   text_string(&rest)));
 }
 
-/* The least of 1, 2 and 5 times a power of ten that is at least `step`. */
-static double round_step(double step)
+struct tics {
+    const char *marks; /* what follows `set xtics` */
+    size_t width;      /* of the widest number, in characters */
+};
+
+static struct tics linear_tics(struct arena *arena, struct range shown, double count, bool numbered)
 {
-    const double decade = pow(10, floor(log10(step))), ratio = step / decade / (1 + 1e-9);
-    return decade * (ratio <= 1 ? 1 : ratio <= 2 ? 2 : ratio <= 5 ? 5 : 10);
+    const double step = rung(rung_above((shown.high - shown.low) / count));
+    struct tics tics = {text_format(arena, "%g format \"%s\"", step, numbered ? "%g" : ""), 0};
+    for (long i = lround(ceil(shown.low / step)); (double)i * step <= shown.high; i++) {
+        const size_t width = strlen(text_format(arena, "%g", (double)i * step));
+        tics.width = width > tics.width ? width : tics.width;
+    }
+    return tics;
+}
+
+/* They are listed one by one, since gnuplot loses some of a series on a short logarithmic axis. */
+static struct tics logarithmic_tics(struct arena *arena, struct range shown, double count,
+                                    bool numbered)
+{
+    const int first = rung_above(shown.low), last = rung_below(shown.high);
+    const int stride = last - first < MOST_RUNGS ? 1 : 3 * (int)ceil((last - first) / 3.0 / count);
+    const bool plain = last - first < 9 && shown.low > 9e-4 && shown.high < 2e4;
+    struct text list = {.arena = arena};
+    for (int i = stride * (int)ceil((double)first / stride); i <= last; i += stride) {
+        const int decade = (int)floor(i / 3.0);
+        const char *number =
+            plain ? text_format(arena, "%g", rung(i))
+                  : text_format(arena, "%s10^{%s%d}",
+                                (const char *[]){"", "2×", "5×"}[i - 3 * decade],
+                                decade < 0 ? "−" : "", decade < 0 ? -decade : decade);
+        text_add(&list, "%s\"%s\" %g", list.length > 0 ? ", " : "", numbered ? number : "",
+                 rung(i));
+    }
+    return (struct tics){text_format(arena, "(%s)", text_string(&list)),
+                         stride == 1 && !plain ? WIDEST_NUMBER : WIDEST_NUMBER - 1};
+}
+
+/* gnuplot's own label of the y axis moves with the numbers, even off the page. */
+static void label_upright(struct figure *figure, const char *label, size_t width)
+{
+    figure_say(figure, "set label %s at graph 0, 0.5 center rotate noenhanced \\", label);
+    figure_say(figure, "    offset screen -%.2f/width, 0",
+               0.25 + 0.08 * (double)(figure->stacked ? WIDEST_NUMBER : width));
 }
 
 void axis_set(struct figure *figure, const char *name, const struct axis *axis, const char *label,
               double tics)
 {
-    const double low = axis_shown(axis, axis->range.low), high = axis_shown(axis, axis->range.high);
-    const char *format = label == NULL ? "" : axis->logarithmic ? "10^{%T}" : "%g";
-    const char *marks = text_format(figure->arena, "%g", round_step((high - low) / tics));
-    if (axis->logarithmic) {
-        const double decades = fmax(1, ceil(log10(high / low) / tics - 1e-9));
-        marks = text_format(figure->arena, "1e%.0f, 1e%.0f",
-                            decades * ceil(log10(low) / decades - 1e-9), decades);
+    struct arena *arena = figure->arena;
+    const struct range shown = {axis_shown(axis, axis->range.low),
+                                axis_shown(axis, axis->range.high)};
+    const bool upright = strcmp(name, "y") == 0, numbered = label != NULL;
+    struct tics chosen =
+        (axis->logarithmic ? logarithmic_tics : linear_tics)(arena, shown, tics, numbered);
+    if (!upright && !axis->logarithmic && chosen.width > 4) {
+        chosen = linear_tics(arena, shown, 0.72 * tics, numbered);
     }
-    figure_say(figure, "set %srange [%.7g:%.7g]; %s logscale %s; set %stics %s format \"%s\"", name,
-               low, high, axis->logarithmic ? "set" : "unset", name, name, marks, format);
-    figure_say(figure, "set %slabel %s noenhanced", name,
-               label != NULL ? full_label(figure->arena, axis, label) : "\"\"");
+    figure_say(figure, "set %srange [%.7g:%.7g]; %s logscale %s; set %stics %s", name, shown.low,
+               shown.high, axis->logarithmic ? "set" : "unset", name, name, chosen.marks);
+    if (!upright) {
+        figure_say(figure, "set %slabel %s noenhanced", name,
+                   numbered ? full_label(arena, axis, label) : "\"\"");
+    } else if (numbered) {
+        label_upright(figure, full_label(arena, axis, label), chosen.width);
+    }
 }
 
 void axis_write_curve(struct figure *figure, const struct axis *across, const struct axis *up,

@@ -27,6 +27,9 @@ static inline bool range_is_empty(struct range range)
     return !(range.low <= range.high);
 }
 
+/* Whether its ends differ by rounding alone. */
+bool range_is_flat(struct range range);
+
 struct axis {
     struct range range;
     bool logarithmic;
@@ -37,7 +40,8 @@ struct axis {
 /* `padding` is the share of the range to leave free at either end. */
 struct axis axis_linear(struct range range, double padding);
 
-/* Whole decades around a range of positive numbers. */
+/* Logarithmic axes around a range of positive numbers: with a little room, or of whole decades. */
+struct axis axis_logarithmic(struct range range);
 struct axis axis_decades(struct range range);
 
 /* For ascending nodes: logarithmic from the first one, if most of them crowd against it. */
@@ -53,7 +57,7 @@ const char *axis_column(struct arena *arena, const struct axis *axis, int column
 /* Appends a true value with the digits that the axis can show, and a space or a line break. */
 void axis_write(struct figure *figure, const struct axis *axis, double value, char after);
 
-/* Sets up "x", "y" or "cb" with at most `tics` intervals. With no `label` it has no numbers. */
+/* Sets up "x", "y" or "cb" with about `tics` intervals. With no `label` it has no numbers. */
 void axis_set(struct figure *figure, const char *name, const struct axis *axis, const char *label,
               double tics);
 

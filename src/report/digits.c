@@ -2,6 +2,8 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 static const char unknown[] = "-";
 
@@ -32,6 +34,26 @@ const char *digits_to_error(struct arena *arena, double number, double error)
 const char *digits_of_size(struct arena *arena, double number)
 {
     return !isfinite(number) ? unknown : number == 0 ? "0" : text_format(arena, "%.2e", number);
+}
+
+const char *digits_of_power(struct arena *arena, int power)
+{
+    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+    struct text text = {.arena = arena};
+    text_add(&text, "10");
+    for (const char *digit = text_format(arena, "%d", power); *digit != '\0'; digit++) {
+        text_add(&text, "%s", *digit == '-' ? "⁻" : raised[*digit - '0']);
+    }
+    return text_string(&text);
+}
+
+const char *digits_typeset(struct arena *arena, double number)
+{
+    const char *size = digits_of_size(arena, fabs(number)), *exponent = strchr(size, 'e');
+    return exponent == NULL
+               ? size
+               : text_format(arena, "%s%.4s×%s", number < 0 ? "−" : "", size,
+                             digits_of_power(arena, (int)strtol(exponent + 1, NULL, 10)));
 }
 
 const char *digits_of_cost(struct arena *arena, double cost)

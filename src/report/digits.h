@@ -10,6 +10,10 @@ const char *digits_to_error(struct arena *arena, double number, double error);
 /* Three digits and an exponent. */
 const char *digits_of_size(struct arena *arena, double number);
 
+/* Such as "10⁻⁷", and three digits times that, where only plain text can stand. */
+const char *digits_of_power(struct arena *arena, int power);
+const char *digits_typeset(struct arena *arena, double number);
+
 /* Three digits or the whole part, without trailing zeros. */
 const char *digits_of_cost(struct arena *arena, double cost);
 

@@ -200,6 +200,12 @@ static const char *latex_command(uint32_t code)
         {0x2265, "$\\ge$"},
         {0x221E, "$\\infty$"},
         {0x2032, "$'$"},
+        {0x2248, "$\\approx$"},
+        {0x2202, "$\\partial$"},
+        {0x2207, "$\\nabla$"},
+        {0x2192, "$\\to$"},
+        {0x207A, "\\textsuperscript{+}"},
+        {0x207B, "\\textsuperscript{$-$}"},
     };
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (commands[i].code == code) {
@@ -246,6 +252,10 @@ static void spell_latex(struct text *out, struct character character)
         text_add(out, "%s", latex_command(code));
     } else if (latex_greek(code) != NULL) {
         text_add(out, "${%s}$", latex_greek(code));
+    } else if (code == 0x2070 || (code >= 0x2074 && code <= 0x2079)) {
+        text_add(out, "\\textsuperscript{%u}", (unsigned)code - 0x2070);
+    } else if (code >= 0x2080 && code <= 0x2089) {
+        text_add(out, "\\textsubscript{%u}", (unsigned)code - 0x2080);
     } else if (latex_knows(character)) {
         spell_plain(out, character);
     } else { /* itself under XeTeX and LuaTeX, and its number under pdfTeX */

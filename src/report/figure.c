@@ -6,7 +6,7 @@
 
 enum { LONGEST_HEADING = 240, PIXELS_PER_INCH = 96 };
 
-static const double line_height = 0.18, ems_per_line = 35.5;
+static const double line_height = 0.19, ems_per_line = 35.5;
 
 struct figure *figure_new(struct gallery *gallery, const char *name, const char *caption)
 {
@@ -104,7 +104,7 @@ static void add_preamble(struct figure *figure, double height)
              "        set terminal svg size %d*width, %d*height font \"sans-serif,13\" \\\n"
              "            standalone background \"white\"\n"
              "    }\n"
-             "    heading = type eq \"pdf\" ? \",12.5\" : \",11.3\"; lift = type eq \"pdf\" ? 0.3 "
+             "    heading = type eq \"pdf\" ? \",13\" : \",11.7\"; lift = type eq \"pdf\" ? 0.3 "
              ": 0.55\n"
              "    reset; set output name.\".\".type; set minussign\n"
              "    set border 3 linewidth 0.8; set tics out nomirror scale 0.6, 0; unset key\n"
@@ -125,7 +125,12 @@ void figure_lay_out(struct figure *figure, const char *heading, struct layout la
         add_heading(&labels, figure->title, &top);
     }
     add_heading(&labels, heading, &top);
+    if (figure->note != NULL) {
+        add_heading(&labels, figure->note, &top);
+    }
     top += 0.18 + layout.above;
+    figure->top = top;
+    figure->stacked = layout.rows > 1;
 
     const size_t rows = layout.rows > 0 ? layout.rows : 1;
     const size_t columns = layout.columns > 0 ? layout.columns : 1;
@@ -161,10 +166,28 @@ void figure_begin_block(struct figure *figure, const char *columns)
     text_add(&figure->data, "%s# %s\n", figure->blocks++ == 0 ? "" : "\n\n", columns);
 }
 
-void figure_put_key_above(struct figure *figure)
+void figure_put_key_above(struct figure *figure, size_t rows)
 {
-    figure_say(figure, "set key at graph 0.5, 1.02 center bottom vertical maxrows 1 \\");
-    figure_say(figure, "    Left reverse samplen 1.5 font heading noenhanced");
+    figure_say(figure,
+               "set key at screen 0.5, 1 - %.2f/height center bottom vertical maxrows %zu \\",
+               figure->top - 0.1, rows);
+    figure_say(figure, "    Left reverse samplen 2 font heading noenhanced");
+}
+
+void figure_begin_series(struct figure *figure, size_t key_rows)
+{
+    if (key_rows > 0) {
+        figure_put_key_above(figure, key_rows);
+    }
+    figure_say(figure,
+               "set palette defined (0 orange, 1 \"#3d9bd4\", 2 blue, 4 ink); unset colorbox");
+}
+
+const char *figure_series_style(struct arena *arena, size_t index, size_t count)
+{
+    const double place = count > 1 ? (double)index / (double)(count - 1) : 0.5;
+    return text_format(arena, "linewidth 1.6 dashtype %s linecolor palette fraction %.2f",
+                       (count - index) % 2 == 1 ? "solid" : "(12, 7)", place);
 }
 
 void figure_put_colours_below(struct figure *figure)
@@ -173,7 +196,7 @@ void figure_put_colours_below(struct figure *figure)
                FIGURE_LEFT_MARGIN + 0.3);
     figure_say(figure, "    size %.2f/width, 0.1/height",
                FIGURE_WIDTH - FIGURE_LEFT_MARGIN - FIGURE_RIGHT_MARGIN - 0.6);
-    figure_say(figure, "set cbtics offset 0, 0.4; set cblabel offset 0, 0.8");
+    figure_say(figure, "set cbtics offset 0, 0.25; set cblabel offset 0, 0.7");
 }
 
 void gallery_bundle(const struct gallery *gallery, struct bundle *bundle)

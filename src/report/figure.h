@@ -10,18 +10,21 @@
 #include "report/folder.h"
 
 #define FIGURE_WIDTH 4.4
-#define FIGURE_LEFT_MARGIN 0.85
-#define FIGURE_RIGHT_MARGIN 0.25
+#define FIGURE_LEFT_MARGIN 0.88
+#define FIGURE_RIGHT_MARGIN 0.28
 #define FIGURE_BOTTOM_MARGIN 0.5
-#define FIGURE_KEY 0.2        /* the room above the panels that a key needs */
+#define FIGURE_KEY 0.19       /* the room above the panels for each row of a key */
 #define FIGURE_COLOUR_BAR 0.7 /* and the room below them for a bar of colours */
 
 struct figure {
     struct arena *arena;
     const char *name; /* of its files */
     const char *title, *section, *caption;
+    const char *note; /* a line under the heading, or NULL */
     struct text script, data;
     size_t blocks; /* of data, so far */
+    double top;    /* the room above the panels */
+    bool stacked;  /* one panel stands above another */
     struct figure *next;
 };
 
@@ -55,8 +58,14 @@ void figure_end_panel(struct figure *figure);
 /* Starts the next block of the data file, which a script selects with `index`. */
 void figure_begin_block(struct figure *figure, const char *columns);
 
-/* Puts a key in one row, in the room above the panels. */
-void figure_put_key_above(struct figure *figure);
+/* Puts a key in the room above the panels. */
+void figure_put_key_above(struct figure *figure, size_t rows);
+
+/* Sets up the colours for curves that come in an order, and their key unless it has no rows. */
+void figure_begin_series(struct figure *figure, size_t key_rows);
+
+/* How to draw one of them. They darken from first to last, and every other one is dashed. */
+const char *figure_series_style(struct arena *arena, size_t index, size_t count);
 
 /* Puts the bar of the palette's colours in the room below them. */
 void figure_put_colours_below(struct figure *figure);

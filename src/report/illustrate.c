@@ -63,9 +63,11 @@ static void add_meshes(struct gallery *gallery, const struct result *result)
     const size_t count = result->level_count;
     gallery->section = "The meshes";
     if (first->step_count > 0) {
+        const bool regions = result->levels[count - 1].mesh.region_count > 0;
         illustrate_time_grids(
             figure_new(gallery, "grids",
-                       "The nodes in time. Heavy ticks bound meso-scale regions."),
+                       regions ? "The nodes in time. Heavy ticks bound meso-scale regions."
+                               : "The nodes in time."),
             "The time grid of each level", result);
         line_draw_steps(figure_new(gallery, "steps", "The length of the steps in time."),
                         "The steps of each level", "time", lines_of_levels(arena, result, true),
@@ -90,8 +92,8 @@ static const char *error_heading(struct arena *arena, const char *name, size_t l
     for (size_t i = 0; i < count; i++) {
         sum += contributions[i];
     }
-    return text_format(arena, "%s, level %zu: an error of %s from %s", name, level,
-                       digits_of_size(arena, sum), part);
+    return text_format(arena, "%s: the error in %s is %s on level %zu", name, part,
+                       digits_typeset(arena, sum), level);
 }
 
 /* The contributions are those of the cells in space, and then those of the steps in time. */
@@ -143,8 +145,11 @@ static void add_quantity(struct gallery *gallery, const struct result *result, s
     }
     if (statistics_has_distribution(quantity)) {
         statistics_draw_distribution(
-            figure_new(gallery, file_name(arena, "distribution", result, q),
-                       "The distribution function, with a dot at any quantile that was asked for."),
+            figure_new(
+                gallery, file_name(arena, "distribution", result, q),
+                quantity->quantile_count > 0
+                    ? "The distribution function, with a dot at each quantile that was asked for."
+                    : "The distribution function."),
             quantity);
     }
     statistics_draw_levels(

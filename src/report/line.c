@@ -124,19 +124,19 @@ void line_draw_nodes(struct figure *figure, const char *heading, const char *acr
     figure_say(figure,
                "set for [row = 0:%zu] arrow from graph 0, first row to graph 1, first row \\",
                count - 1);
-    figure_say(figure, "    nohead linewidth 0.6 linecolor rgb blue");
+    figure_say(figure, "    nohead linewidth 0.8 linecolor rgb blue");
     figure_say(figure, "plot data index 0 using %s:($2 - 0.2):(0):(0.4) \\", column);
-    figure_say(figure, "        with vectors nohead linewidth 0.6 linecolor rgb blue%s",
+    figure_say(figure, "        with vectors nohead linewidth 0.8 linecolor rgb blue%s",
                regions ? ", \\" : "");
     if (regions) {
         figure_say(figure, "     data index 1 using %s:($2 - 0.36):(0):(0.72) \\", column);
-        figure_say(figure, "        with vectors nohead linewidth 1.6 linecolor rgb ink");
+        figure_say(figure, "        with vectors nohead linewidth 1.8 linecolor rgb ink");
     }
 }
 
-/* Writes the outline of a function that is constant on each element. */
-static void write_stairs(struct figure *figure, const struct axis *across, const struct axis *up,
-                         const struct line *line, const double *values)
+/* Writes the graph of a function that is constant on each element. */
+static void write_stairs(struct figure *figure, const struct axis *across, const struct line *line,
+                         const double *values)
 {
     struct arena *scratch = arena_child(figure->arena);
     double *x = NEW_ARRAY(scratch, double, 2 * line->elements);
@@ -150,7 +150,7 @@ static void write_stairs(struct figure *figure, const struct axis *across, const
         }
         x[count - 1] = line->nodes[i + 1];
     }
-    axis_write_curve(figure, across, up, x, y, count);
+    axis_write_curve(figure, across, &(struct axis){0}, x, y, count);
     arena_free(scratch);
 }
 
@@ -158,7 +158,7 @@ void line_draw_steps(struct figure *figure, const char *heading, const char *acr
                      const struct line *lines, size_t count)
 {
     struct arena *scratch = arena_child(figure->arena);
-    const struct axis axis = axis_of_finest(lines, count), any = {0};
+    const struct axis axis = axis_of_finest(lines, count);
     struct range range = RANGE_EMPTY;
     for (size_t row = 0; row < count; row++) {
         double *steps = NEW_ARRAY(scratch, double, lines[row].elements);
@@ -167,22 +167,37 @@ void line_draw_steps(struct figure *figure, const char *heading, const char *acr
             range_take_size(&range, steps[i]);
         }
         figure_begin_block(figure, text_format(scratch, "level %zu: position, length", row));
-        write_stairs(figure, &axis, &any, &lines[row], steps);
+        write_stairs(figure, &axis, &lines[row], steps);
     }
     arena_free(scratch);
 
-    const struct axis lengths = axis_decades(range);
-    figure_lay_out(figure, heading, (struct layout){.below = FIGURE_COLOUR_BAR});
+    const struct axis lengths = axis_logarithmic(range);
+    const size_t key_rows = (count + 3) / 4;
+    figure_lay_out(figure, heading, (struct layout){.above = FIGURE_KEY * (double)key_rows});
     axis_set(figure, "x", &axis, across, 7);
     axis_set(figure, "y", &lengths, "length of an element", 6);
-    figure_put_colours_below(figure);
-    figure_say(figure, "set palette defined (0 \"#f0b840\", 1 blue, 2 ink) maxcolors %zu",
-               count > 1 ? count : 0);
-    figure_say(figure, "set cbrange [-0.5:%zu - 0.5]; set cbtics %zu; set cblabel \"level\"", count,
-               1 + count / 11);
-    figure_say(figure, "plot for [level = 0:%zu] data index level using %s:2 \\", count - 1,
-               axis_column(figure->arena, &axis, 1));
-    figure_say(figure, "    with lines linewidth 1.5 linecolor palette cb level");
+    figure_begin_series(figure, key_rows);
+    for (size_t row = 0; row < count; row++) {
+        figure_say(figure, "%s data index %zu using %s:2 with lines title \"level %zu\" \\",
+                   row == 0 ? "plot" : "    ", row, axis_column(figure->arena, &axis, 1), row);
+        figure_say(figure, "        %s%s", figure_series_style(figure->arena, row, count),
+                   row + 1 < count ? ", \\" : "");
+    }
+}
+
+/* Writes the outline of a bar on each element. */
+static void write_bars(struct figure *figure, const struct axis *across, const struct axis *up,
+                       const struct line *line, const double *values)
+{
+    struct arena *scratch = arena_child(figure->arena);
+    const size_t count = 3 * line->elements + 1;
+    double *x = NEW_ARRAY(scratch, double, count), *y = NEW_ARRAY(scratch, double, count);
+    for (size_t i = 0; i < count; i++) {
+        x[i] = line->nodes[(i + 1) / 3];
+        y[i] = i % 3 == 0 ? 0 : values[i / 3];
+    }
+    axis_write_curve(figure, across, up, x, y, count);
+    arena_free(scratch);
 }
 
 void line_draw_error(struct figure *figure, const char *heading, const char *across,
@@ -198,25 +213,23 @@ void line_draw_error(struct figure *figure, const char *heading, const char *acr
     }
     const struct axis axis = axis_of_finest(line, 1);
     const struct axis upper = axis_linear(each, 0.05), lower = axis_linear(all, 0.05);
-    figure_begin_block(figure, "position, the contribution of the element there");
-    write_stairs(figure, &axis, &upper, line, contributions);
-    write_tick(figure, &axis, axis.range.high, 0);
-    write_tick(figure, &axis, axis.range.low, 0);
+    figure_begin_block(figure, "position, contribution: the outline of a bar on each element");
+    write_bars(figure, &axis, &upper, line, contributions);
     figure_begin_block(figure, "position, the sum of the contributions before it");
     axis_write_curve(figure, &axis, &lower, line->nodes, sums, line->elements + 1);
     arena_free(scratch);
 
     const char *column = axis_column(arena, &axis, 1);
-    figure_lay_out(figure, heading, (struct layout){.rows = 2, .height = 1.3});
+    figure_lay_out(figure, heading, (struct layout){.rows = 2, .height = 1.4});
     figure_say(figure, "set xzeroaxis linetype 1 linewidth 0.6 linecolor rgb grey");
     axis_set(figure, "x", &axis, NULL, 7);
-    axis_set(figure, "y", &upper, "each", 6);
-    figure_say(figure,
-               "plot data index 0 using %s:%s with filledcurves closed fillcolor rgb orange",
-               column, axis_column(arena, &upper, 2));
+    axis_set(figure, "y", &upper, "per element", 5);
+    figure_say(figure, "plot data index 0 using %s:%s with filledcurves closed \\", column,
+               axis_column(arena, &upper, 2));
+    figure_say(figure, "    fillcolor rgb orange fillstyle solid 0.4 border linewidth 0.8");
     figure_end_panel(figure);
     axis_set(figure, "x", &axis, across, 7);
-    axis_set(figure, "y", &lower, "sum", 6);
+    axis_set(figure, "y", &lower, "sum", 5);
     figure_say(figure, "plot data index 1 using %s:%s with lines linewidth 1.5 linecolor rgb blue",
                column, axis_column(arena, &lower, 2));
 }

@@ -28,6 +28,7 @@ static const char style_sheet[] =
     ".pairs { display: grid; gap: 0 2rem;\n"
     "         grid-template-columns: repeat(auto-fit, minmax(min(100%, 26rem), 1fr)) }\n"
     ".pairs table { width: 100%; font-size: .85rem }\n"
+    ".pairs th, .pairs td { padding: .2rem .45rem }\n"
     ".pairs .table { margin: .7rem 0 }\n"
     "figcaption code { display: block; font-size: .8rem }\n"
     "figure { margin: 0; break-inside: avoid }\n"

@@ -5,7 +5,12 @@
 
 #include <stdlib.h>
 
-enum { MOST_DRAWN_TRIANGLES = 6000, PIXELS = 50000 };
+enum {
+    MOST_DRAWN_TRIANGLES = 6000,
+    MOST_FILLED_TRIANGLES = 1500,
+    MOST_OUTLINE_EDGES = 1000,
+    PIXELS = 50000
+};
 
 static const double tallest = 3.4, tic_spacing[2] = {0.5, 0.3};
 
@@ -14,7 +19,7 @@ static struct layout fit(struct layout layout, double aspect, size_t panels, siz
 {
     const size_t rows = (panels + columns - 1) / columns;
     const double room = FIGURE_WIDTH - FIGURE_LEFT_MARGIN - FIGURE_RIGHT_MARGIN;
-    const double stack = panels > 1 ? 1.4 * tallest : tallest;
+    const double stack = panels > 1 ? 1.1 * tallest : tallest;
     layout.rows = rows;
     layout.columns = columns;
     layout.gap = 0.3;
@@ -44,13 +49,21 @@ struct plane plane_lay_out(struct figure *figure, const char *heading, const str
     return plane;
 }
 
+/* A side too short for two intervals has numbers at its ends, unless they would touch. */
+static double count_tics(double length, double spacing)
+{
+    return length > 0.6 * spacing ? fmax(1, length / spacing) : length / spacing;
+}
+
 void plane_set_axes(struct figure *figure, const struct plane *plane, size_t panel)
 {
     const struct layout *layout = &plane->layout;
-    axis_set(figure, "x", &plane->axes[0], panel + layout->columns >= plane->panels ? "x" : NULL,
-             layout->width / tic_spacing[0]);
-    axis_set(figure, "y", &plane->axes[1], panel % layout->columns == 0 ? "y" : NULL,
-             layout->height / tic_spacing[1]);
+    const bool leftmost = panel % layout->columns == 0;
+    const bool lowest = panel + layout->columns >= plane->panels;
+    axis_set(figure, "x", &plane->axes[0], lowest && (leftmost || layout->width > 1) ? "x" : NULL,
+             count_tics(layout->width, tic_spacing[0]));
+    axis_set(figure, "y", &plane->axes[1], leftmost ? "y" : NULL,
+             count_tics(layout->height, tic_spacing[1]));
 }
 
 static void write_point(struct figure *figure, const struct plane *plane, double x, double y)
@@ -76,7 +89,7 @@ static void set_colours(struct figure *figure, const struct axis *colours, const
 
 /* Writes the raster as the next block, and returns what draws it in a `plot`. gnuplot takes ten
  * times as long over an expression, so the values are written as they are shown, and the second
- * pair of axes counts pixels. */
+ * pair of axes counts pixels, of which all the images of a figure have the same number. */
 static const char *add_image(struct figure *figure, const struct axis *colours,
                              const struct raster *raster)
 {
@@ -90,10 +103,31 @@ static const char *add_image(struct figure *figure, const struct axis *colours,
             text_add(&figure->data, "NaN%c", after);
         }
     }
-    figure_say(figure, "set x2range [-0.5:%zu.5]; set y2range [-0.5:%zu.5]", raster->pixels[0] - 1,
-               raster->pixels[1] - 1);
+    if (figure->blocks == 1) {
+        figure_say(figure, "set x2range [-0.5:%zu.5]; set y2range [-0.5:%zu.5]",
+                   raster->pixels[0] - 1, raster->pixels[1] - 1);
+    }
     return text_format(figure->arena, "data index %zu matrix axes x2y2 with image",
                        figure->blocks - 1);
+}
+
+/* The same for a value on each triangle, which keeps the edges sharp. */
+static const char *add_triangles(struct figure *figure, const struct plane *plane,
+                                 const struct axis *colours, const struct mesh_view *mesh,
+                                 const double *values)
+{
+    figure_begin_block(figure, "x, y, value: the corners of each triangle");
+    for (size_t i = 0; i < 3 * mesh->cell_count; i++) {
+        const double *corner = mesh->coordinates + 2 * (size_t)mesh->corners[i];
+        axis_write(figure, &plane->axes[0], corner[0], ' ');
+        axis_write(figure, &plane->axes[1], corner[1], ' ');
+        text_add(&figure->data, "%.3g\n%s", fmax(values[i / 3], colours->range.low),
+                 i % 3 == 2 ? "\n" : "");
+    }
+    return text_format(figure->arena,
+                       "data using %s:3 with filledcurves closed \\\n"
+                       "        linewidth 0.4 fillcolor palette z fillstyle solid 1 border",
+                       point_columns(figure->arena, plane));
 }
 
 /* From the peak down to a little below what is typical, so that neither washes out the other. */
@@ -130,7 +164,10 @@ static void draw_density(struct figure *figure, const char *heading, const char 
         plane_lay_out(figure, heading, raster.box, 1, (struct layout){.below = FIGURE_COLOUR_BAR});
     plane_set_axes(figure, &plane, 0);
     set_colours(figure, &colours, label);
-    figure_say(figure, "plot %s", add_image(figure, &colours, &raster));
+    figure_say(figure, "plot %s",
+               mesh->cell_count > MOST_FILLED_TRIANGLES
+                   ? add_image(figure, &colours, &raster)
+                   : add_triangles(figure, &plane, &colours, mesh, densities));
     arena_free(scratch);
 }
 
@@ -146,26 +183,49 @@ static int by_key(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static void write_edges(struct figure *figure, const struct plane *plane,
-                        const struct mesh_view *mesh)
+/* Each edge is its two vertices. Sorted, an inner edge stands twice in a row. */
+static const uint64_t *list_edges(struct arena *arena, const struct mesh_view *mesh, bool outline,
+                                  size_t *count)
 {
-    const size_t count = 3 * mesh->cell_count;
-    uint64_t *edges = NEW_ARRAY(figure->arena, uint64_t, count);
-    for (size_t i = 0; i < count; i++) {
+    const size_t sides = 3 * mesh->cell_count;
+    uint64_t *edges = NEW_ARRAY(arena, uint64_t, sides);
+    for (size_t i = 0; i < sides; i++) {
         const uint64_t a = mesh->corners[i], b = mesh->corners[i - i % 3 + (i + 1) % 3];
         edges[i] = a < b ? a << 32 | b : b << 32 | a;
     }
-    qsort(edges, count, sizeof *edges, by_key);
-    figure_begin_block(figure, "x, y: the two ends of each edge");
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0 || edges[i] != edges[i - 1]) {
-            const double *a = mesh->coordinates + 2 * (edges[i] >> 32);
-            const double *b = mesh->coordinates + 2 * (edges[i] & UINT32_MAX);
-            write_point(figure, plane, a[0], a[1]);
-            write_point(figure, plane, b[0], b[1]);
-            text_add(&figure->data, "\n");
+    qsort(edges, sides, sizeof *edges, by_key);
+    *count = 0;
+    for (size_t i = 0; i < sides; i++) {
+        const bool inner = i + 1 < sides && edges[i + 1] == edges[i];
+        if (!inner || !outline) {
+            edges[(*count)++] = edges[i];
         }
+        i += inner;
     }
+    return edges;
+}
+
+/* Writes all the edges, or those of the outline unless they are too many. Returns whether it did.
+ */
+static bool write_edges(struct figure *figure, const struct plane *plane,
+                        const struct mesh_view *mesh, bool outline)
+{
+    struct arena *scratch = arena_child(figure->arena);
+    size_t count;
+    const uint64_t *edges = list_edges(scratch, mesh, outline, &count);
+    const bool wanted = !outline || count <= MOST_OUTLINE_EDGES;
+    if (wanted) {
+        figure_begin_block(figure, "x, y: the two ends of each edge");
+    }
+    for (size_t i = 0; wanted && i < count; i++) {
+        const double *a = mesh->coordinates + 2 * (edges[i] >> 32);
+        const double *b = mesh->coordinates + 2 * (edges[i] & UINT32_MAX);
+        write_point(figure, plane, a[0], a[1]);
+        write_point(figure, plane, b[0], b[1]);
+        text_add(&figure->data, "\n");
+    }
+    arena_free(scratch);
+    return wanted;
 }
 
 void plane_draw_mesh(struct figure *figure, const char *heading, const struct mesh_view *mesh)
@@ -177,30 +237,21 @@ void plane_draw_mesh(struct figure *figure, const char *heading, const struct me
     struct range box[2];
     raster_bound(mesh, box);
     const struct plane plane = plane_lay_out(figure, heading, box, 1, (struct layout){0});
-    write_edges(figure, &plane, mesh);
+    write_edges(figure, &plane, mesh, false);
     plane_set_axes(figure, &plane, 0);
     figure_say(figure, "plot data using %s with lines linewidth %g linecolor rgb blue",
-               point_columns(figure->arena, &plane), mesh->cell_count > 1000 ? 0.35 : 0.6);
-}
-
-static bool covers(const struct quantity_mark *mark, const struct plane *plane)
-{
-    bool whole = true;
-    for (size_t d = 0; d < 2; d++) {
-        const struct range side = plane->axes[d].range;
-        whole = whole && mark->low[d] <= side.low && mark->high[d] >= side.high;
-    }
-    return whole;
+               point_columns(figure->arena, &plane), mesh->cell_count > 1000 ? 0.45 : 0.8);
 }
 
 /* Writes the outlines of the quantities' boxes, or else their points. Returns whether any are. */
-static bool write_marks(struct figure *figure, const struct plane *plane,
-                        const struct quantity_mark *marks, size_t count, bool boxes)
+static bool write_marks(struct figure *figure, const struct plane *plane, struct places places,
+                        bool boxes)
 {
     bool any = false;
-    for (const struct quantity_mark *mark = marks; mark < marks + count; mark++) {
+    for (const struct quantity_mark *mark = places.marks; mark < places.marks + places.count;
+         mark++) {
         const bool is_box = mark->high[0] > mark->low[0] || mark->high[1] > mark->low[1];
-        if (isfinite(mark->low[0]) && is_box == boxes && !covers(mark, plane)) {
+        if (is_box == boxes) {
             if (!any) {
                 figure_begin_block(figure, "x, y: where quantities are taken");
             }
@@ -216,15 +267,14 @@ static bool write_marks(struct figure *figure, const struct plane *plane,
 }
 
 /* Returns the part of a `plot` that draws them: orange on black shows on any colour. */
-static const char *add_marks(struct figure *figure, const struct plane *plane,
-                             const struct quantity_mark *marks, size_t count)
+static const char *add_marks(struct figure *figure, const struct plane *plane, struct places places)
 {
     static const char *const styles[2][2] = {
         {"points pointtype 7 pointsize 0.8", "points pointtype 7 pointsize 0.5"},
         {"lines linewidth 3", "lines linewidth 1.8"}};
     struct text text = {.arena = figure->arena};
-    for (int boxes = 1; boxes >= 0 && marks != NULL; boxes--) {
-        const bool any = write_marks(figure, plane, marks, count, boxes);
+    for (int boxes = 1; boxes >= 0; boxes--) {
+        const bool any = write_marks(figure, plane, places, boxes);
         for (int layer = 0; any && layer < 2; layer++) {
             text_add(&text, ", \\\n        data index %zu using %s with %s linecolor rgb %s",
                      figure->blocks - 1, point_columns(figure->arena, plane), styles[boxes][layer],
@@ -247,23 +297,37 @@ struct range plane_range(const struct mesh_view *mesh, const struct snapshot *sn
 }
 
 void plane_draw_solutions(struct figure *figure, const char *heading, const struct mesh_view *mesh,
-                          const struct snapshot *snapshots, size_t count, size_t quantities)
+                          const struct snapshot *snapshots, size_t count, struct places places)
 {
     struct range box[2];
     raster_bound(mesh, box);
     const struct axis colours = axis_linear(plane_range(mesh, snapshots, count), 0);
-    const struct plane plane = plane_lay_out(
-        figure, heading, box, count, (struct layout){.above = 0.15, .below = FIGURE_COLOUR_BAR});
+    const struct plane plane =
+        plane_lay_out(figure, heading, box, count,
+                      (struct layout){.above = count > 1 ? 0.15 : 0, .below = FIGURE_COLOUR_BAR});
     set_colours(figure, &colours, "u");
+    /* The images come first: in search of a matrix, gnuplot miscounts blocks with blank lines. */
+    const char **images = NEW_ARRAY(figure->arena, const char *, count);
     for (size_t i = 0; i < count; i++) {
         const struct raster raster =
             raster_of_vertices(figure->arena, mesh, snapshots[i].values, PIXELS / (double)count);
-        const char *image = add_image(figure, &colours, &raster);
+        images[i] = add_image(figure, &colours, &raster);
+    }
+    const char *outline = "";
+    if (write_edges(figure, &plane, mesh, true)) {
+        outline = text_format(
+            figure->arena,
+            ", \\\n        data index %zu using %s with lines linewidth 0.8 linecolor rgb ink",
+            count, point_columns(figure->arena, &plane));
+    }
+    const char *marks = add_marks(figure, &plane, places);
+    for (size_t i = 0; i < count; i++) {
         plane_set_axes(figure, &plane, i);
-        figure_say(figure, "set label %s at graph 0.5, 1 center offset 0, 0.6 font heading",
-                   escape_gnuplot_label(figure->arena, snapshots[i].name));
-        figure_say(figure, "plot %s%s", image,
-                   add_marks(figure, &plane, snapshots[i].marks, quantities));
+        if (snapshots[i].name != NULL) {
+            figure_say(figure, "set label %s at graph 0.5, 1 center offset 0, 0.6 font heading",
+                       escape_gnuplot_label(figure->arena, snapshots[i].name));
+        }
+        figure_say(figure, "plot %s%s%s", images[i], outline, marks);
         figure_end_panel(figure);
     }
 }

@@ -28,8 +28,13 @@ void plane_draw_error(struct figure *figure, const char *heading, const struct m
 
 /* A function of the vertices. */
 struct snapshot {
-    const char *name;
+    const char *name; /* NULL if it is the only one */
     const double *values;
+};
+
+/* The points and boxes at which quantities are taken. */
+struct places {
+    size_t count;
     const struct quantity_mark *marks;
 };
 
@@ -39,6 +44,6 @@ struct range plane_range(const struct mesh_view *mesh, const struct snapshot *sn
 
 /* A panel for each snapshot, on one scale of colours, with the places of the quantities. */
 void plane_draw_solutions(struct figure *figure, const char *heading, const struct mesh_view *mesh,
-                          const struct snapshot *snapshots, size_t count, size_t quantities);
+                          const struct snapshot *snapshots, size_t count, struct places places);
 
 #endif

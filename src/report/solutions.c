@@ -3,7 +3,7 @@
 #include "report/line.h"
 #include "report/plane.h"
 
-enum { MOST_SNAPSHOTS = 6, MOST_SAMPLES = 4 };
+enum { MOST_SNAPSHOTS = 6, MOST_SAMPLES = 4, MOST_NAMED_PLACES = 4, LONGEST_NAME = 20 };
 
 static double *curve_of(struct arena *arena, const struct solution_view *solution, size_t quantity)
 {
@@ -72,16 +72,12 @@ void solutions_draw_curves(struct figure *figure, const char *heading,
     }
 }
 
-/* A point is a dashed line, and an interval a shaded band, unless it is the whole domain. */
-static void mark_places(struct figure *figure, const struct axis *axis, const struct line *line,
-                        const struct quantity_mark *marks, size_t count)
+/* A point is a dashed line, and an interval a shaded band. */
+static void mark_places(struct figure *figure, const struct axis *axis, struct places places)
 {
-    for (size_t q = 0; q < count && marks != NULL; q++) {
-        const double low = fmax(marks[q].low[0], axis->range.low), high = marks[q].high[0];
-        if (!isfinite(marks[q].low[0]) ||
-            (marks[q].low[0] <= line->nodes[0] && high >= line->nodes[line->elements])) {
-            continue;
-        }
+    for (size_t i = 0; i < places.count; i++) {
+        const double low = fmax(places.marks[i].low[0], axis->range.low);
+        const double high = places.marks[i].high[0];
         if (high > low) {
             figure_say(figure, "set object rectangle from %g, graph 0 to %g, graph 1 behind \\",
                        axis_shown(axis, low), axis_shown(axis, high));
@@ -94,30 +90,28 @@ static void mark_places(struct figure *figure, const struct axis *axis, const st
 }
 
 static void draw_profiles(struct figure *figure, const char *heading, const struct mesh_view *mesh,
-                          const struct snapshot *snapshots, size_t count, size_t quantities)
+                          const struct snapshot *snapshots, size_t count, struct places places)
 {
     struct arena *arena = figure->arena;
     const struct line line = line_in_space(arena, mesh);
     const struct axis across = axis_along(line.nodes, line.elements + 1);
     const struct axis up = axis_linear(plane_range(mesh, snapshots, count), 0.05);
-    const size_t key_rows = (count + 1) / 2;
+    const size_t key_rows = count > 1 ? (count + 1) / 2 : 0;
     figure_lay_out(figure, heading, (struct layout){.above = FIGURE_KEY * (double)key_rows});
     axis_set(figure, "x", &across, "x", 7);
     axis_set(figure, "y", &up, "u", 7);
-    figure_put_key_above(figure);
-    figure_say(figure, "set key vertical maxrows %zu samplen 3", key_rows);
-    figure_say(figure, "set palette defined (0 \"#f0b840\", 1 blue, 2 ink); unset colorbox");
-    mark_places(figure, &across, &line, snapshots[0].marks, quantities);
+    figure_begin_series(figure, key_rows);
+    mark_places(figure, &across, places);
     for (size_t i = 0; i < count; i++) {
-        figure_begin_block(figure, text_format(arena, "x, u: %s", snapshots[i].name));
+        const char *name = snapshots[i].name != NULL ? snapshots[i].name : "";
+        figure_begin_block(figure, text_format(arena, "x, u %s", name));
         axis_write_curve(figure, &across, &up, line.nodes,
                          line_order_vertices(arena, &line, mesh, snapshots[i].values),
                          line.elements + 1);
         figure_say(figure, "%s data index %zu using %s:%s with lines title \"%s\" \\",
                    i == 0 ? "plot" : "    ", i, axis_column(arena, &across, 1),
-                   axis_column(arena, &up, 2), snapshots[i].name);
-        figure_say(figure, "        linewidth 1.5 dashtype %zu linecolor palette fraction %.2f%s",
-                   1 + (count - 1 - i) % 2, count > 1 ? (double)i / (double)(count - 1) : 0.5,
+                   axis_column(arena, &up, 2), name);
+        figure_say(figure, "        %s%s", figure_series_style(arena, i, count),
                    i + 1 < count ? ", \\" : "");
     }
 }
@@ -131,8 +125,8 @@ static size_t choose_snapshots(struct arena *arena, const struct result *result,
         const size_t count =
             result->solution_count < MOST_SAMPLES ? result->solution_count : MOST_SAMPLES;
         for (size_t i = 0; i < count; i++) {
-            snapshots[i] = (struct snapshot){text_format(arena, "sample %zu", i + 1),
-                                             first[i].values, first[i].marks};
+            snapshots[i] = (struct snapshot){
+                count > 1 ? text_format(arena, "sample %zu", i + 1) : NULL, first[i].values};
         }
         return count;
     }
@@ -140,9 +134,56 @@ static size_t choose_snapshots(struct arena *arena, const struct result *result,
     for (size_t i = 0; i < count; i++) {
         const size_t moment = i * (first->time_count - 1) / (count - 1);
         snapshots[i] = (struct snapshot){text_format(arena, "t = %.4g", first->times[moment]),
-                                         first->values + moment * first->width, first->marks};
+                                         first->values + moment * first->width};
     }
     return count;
+}
+
+/* Such as "at (1, 0.5)" or "over [0, 1]"; NULL if the mark is nowhere, or holds the whole mesh. */
+static const char *describe_place(struct arena *arena, const struct quantity_mark *mark,
+                                  const struct mesh_view *mesh)
+{
+    const double *low = mark->low, *high = mark->high;
+    bool whole = true;
+    for (size_t i = 0; i < mesh->dimension * mesh->vertex_count; i++) {
+        const size_t d = i % mesh->dimension;
+        whole = whole && low[d] <= mesh->coordinates[i] && mesh->coordinates[i] <= high[d];
+    }
+    if (whole || !isfinite(low[0])) {
+        return NULL;
+    }
+    if (mesh->dimension == 1) {
+        return high[0] > low[0] ? text_format(arena, "over [%g, %g]", low[0], high[0])
+                                : text_format(arena, "at %g", low[0]);
+    }
+    return high[0] > low[0] || high[1] > low[1]
+               ? text_format(arena, "in [%g, %g] × [%g, %g]", low[0], high[0], low[1], high[1])
+               : text_format(arena, "at (%g, %g)", low[0], low[1]);
+}
+
+/* Returns the places that are worth marking, and names the first few in the figure's note. */
+static struct places choose_places(struct figure *figure, const struct result *result)
+{
+    struct arena *arena = figure->arena;
+    const struct quantity_mark *all = result->solutions[0].marks;
+    struct quantity_mark *marks = NEW_ARRAY(arena, struct quantity_mark, result->quantity_count);
+    struct text note = {.arena = arena};
+    size_t count = 0;
+    for (size_t q = 0; q < result->quantity_count && all != NULL; q++) {
+        const char *place = describe_place(arena, &all[q], &result->solution_mesh);
+        if (place != NULL && count < MOST_NAMED_PLACES) {
+            text_add(&note, "%s %s %s", count == 0 ? "Marked:" : ";",
+                     figure_shorten(arena, result->quantities[q].name, LONGEST_NAME), place);
+        }
+        if (place != NULL) {
+            marks[count++] = all[q];
+        }
+    }
+    if (count > MOST_NAMED_PLACES) {
+        text_add(&note, "; and %zu more", count - MOST_NAMED_PLACES);
+    }
+    figure->note = text_string(&note);
+    return (struct places){count, marks};
 }
 
 void solutions_draw_fields(struct figure *figure, const struct result *result)
@@ -153,5 +194,5 @@ void solutions_draw_fields(struct figure *figure, const struct result *result)
                           : count > 1                         ? "Sample solutions"
                                                               : "The solution";
     (result->solution_mesh.dimension == 1 ? draw_profiles : plane_draw_solutions)(
-        figure, heading, &result->solution_mesh, snapshots, count, result->quantity_count);
+        figure, heading, &result->solution_mesh, snapshots, count, choose_places(figure, result));
 }

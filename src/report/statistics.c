@@ -21,12 +21,17 @@ static void write_levels(struct figure *figure, const struct result *result, siz
         axis_write(figure, &any, level->error, ' ');
         axis_write(figure, &any, level->variance, ' ');
         text_add(&figure->data, "%.0f\n", samples);
+        if (level->mean == 0 || (level->variance == 0 && samples > 1)) {
+            figure->note = "Zeros are left out";
+        }
         range_take_size(&panels[0].range, level->mean);
         range_take_size(&panels[0].range, level->error);
         range_take_size(&panels[1].range, level->variance);
         range_take_size(&panels[2].range, samples);
     }
-    range_take(&panels[2].range, range_is_empty(panels[2].range) ? 1 : NAN);
+    if (!(panels[2].range.high > 1)) { /* nothing is random */
+        panels[2].range = range_is_empty(panels[0].range) ? (struct range){1, 1} : RANGE_EMPTY;
+    }
 }
 
 static bool has_adjoint(const struct result *result, size_t quantity)
@@ -50,38 +55,43 @@ void statistics_draw_levels(struct figure *figure, const struct result *result, 
         {"variance", "1:4 linestyle 1", RANGE_EMPTY},
         {"samples", "1:5 linestyle 1", RANGE_EMPTY}};
     write_levels(figure, result, quantity, panels);
-    const size_t rows = 1U + !range_is_empty(panels[0].range) + !range_is_empty(panels[1].range);
+    size_t rows = 0;
+    for (size_t i = 0; i < COUNT_OF(panels); i++) {
+        rows += !range_is_empty(panels[i].range);
+    }
     figure_lay_out(
         figure, text_format(figure->arena, "%s, level by level", result->quantities[quantity].name),
-        (struct layout){.rows = rows, .height = 0.95, .above = adjoint ? FIGURE_KEY : 0});
+        (struct layout){
+            .rows = rows, .height = rows > 1 ? 0.95 : 0, .above = adjoint ? FIGURE_KEY : 0});
     figure_say(figure, "set style data linespoints");
     figure_say(figure,
                "set style line 1 linewidth 1.5 pointtype 7 pointsize 0.6 linecolor rgb blue");
-    figure_say(figure, "set style line 2 linewidth 1.5 pointtype 5 pointsize 0.6 dashtype 2 \\");
-    figure_say(figure, "    linecolor rgb orange");
+    figure_say(figure, "set style line 2 linewidth 1.5 pointtype 5 pointsize 0.6 \\");
+    figure_say(figure, "    dashtype (12, 7) linecolor rgb orange");
     figure_say(figure, "set xrange [-0.3:%zu - 0.7]; set xtics %zu; set format x \"\"",
                result->level_count, 1 + result->level_count / 13);
     if (adjoint) {
-        figure_put_key_above(figure);
+        figure_put_key_above(figure, 1);
     }
     for (size_t i = 0; i < COUNT_OF(panels); i++) {
-        if (i + 1 == COUNT_OF(panels)) {
+        if (range_is_empty(panels[i].range)) {
+            continue;
+        }
+        if (--rows == 0) {
             figure_say(figure, "set format x \"%%g\"; set xlabel \"level\"");
         }
-        if (!range_is_empty(panels[i].range)) {
-            const struct axis axis = axis_decades(panels[i].range);
-            axis_set(figure, "y", &axis, panels[i].label, 4);
-            figure_say(figure, "plot data using %s", panels[i].plot);
-            figure_end_panel(figure);
-        }
+        const struct axis axis = axis_logarithmic(panels[i].range);
+        axis_set(figure, "y", &axis, panels[i].label, 4);
+        figure_say(figure, "plot data using %s", panels[i].plot);
+        figure_end_panel(figure);
     }
 }
 
 bool statistics_has_distribution(const struct quantity_result *quantity)
 {
     const size_t count = quantity->distribution_count;
-    return count > 1 &&
-           quantity->distribution[count - 1].estimate > quantity->distribution[0].estimate;
+    return count > 1 && !range_is_flat((struct range){quantity->distribution[0].estimate,
+                                                      quantity->distribution[count - 1].estimate});
 }
 
 static void write_quantiles(struct figure *figure, const struct axis *axis,
@@ -133,7 +143,7 @@ void statistics_draw_distribution(struct figure *figure, const struct quantity_r
                    (struct layout){.above = FIGURE_KEY});
     axis_set(figure, "x", &values, quantity->name, 6);
     axis_set(figure, "y", &probabilities, "cumulative probability", 5);
-    figure_put_key_above(figure);
+    figure_put_key_above(figure, 1);
     figure_say(figure, "plot data index 0 using %s:1 with filledcurves closed \\", column);
     figure_say(figure, "        fillcolor rgb grey title \"±2 standard errors\", \\");
     figure_say(figure, "     data index 1 using %s:1 with lines \\", column);

@@ -129,26 +129,49 @@ static void set_latex_rows(const struct table *table, size_t first, size_t end, 
     }
 }
 
+/* A heading such as "variance (name)" takes two lines. */
+static void set_latex_headings(const struct table *table, struct text *text)
+{
+    struct arena *arena = table->arena;
+    for (size_t i = 0; i < table->columns; i++) {
+        const char *heading = table->cells[i].shown, *rest = strstr(heading, " (");
+        if (rest == NULL) {
+            text_add(text, "%s", escape_latex(arena, heading));
+        } else {
+            text_add(
+                text, "\\shortstack[r]{%s\\\\%s}",
+                escape_latex(arena, text_format(arena, "%.*s", (int)(rest - heading), heading)),
+                escape_latex(arena, rest + 1));
+        }
+        text_add(text, i + 1 == table->columns ? " \\\\\n" : " & ");
+    }
+}
+
 /* A table cannot break across pages, so a long one is set as several. */
 static void set_latex(const struct table *table, struct text *text)
 {
     const size_t page = ROWS_PER_PAGE * table->columns;
     const char *title = table->title != NULL ? text_format(table->arena, "%s. ", table->title) : "";
-    text_add(text, "%% Needs \\usepackage{booktabs}.\n");
+    text_add(
+        text,
+        "%% Needs \\usepackage{booktabs}. With graphicx, a table too wide is shrunk to fit.\n");
     for (size_t first = table->columns; first < table->count; first += page) {
         text_add(text, "\\begin{table}[htbp]\n\\centering\\small\n\\caption{%s%s}\n\\smallskip\n",
                  escape_latex(table->arena, title),
                  first == table->columns ? escape_latex(table->arena, table->caption)
                                          : "Continued.");
-        text_add(text, "\\begin{tabular}{@{}");
+        text_add(text, "\\setlength{\\tabcolsep}{5pt}\n\\sbox0{\\begin{tabular}{@{}");
         for (size_t i = 0; i < table->columns; i++) {
             text_add(text, is_flush_right(table, i) ? "r" : "l");
         }
         text_add(text, "@{}}\n\\toprule\n");
-        set_latex_rows(table, 0, table->columns, text);
+        set_latex_headings(table, text);
         text_add(text, "\\midrule\n");
         set_latex_rows(table, first, first + page, text);
-        text_add(text, "\\bottomrule\n\\end{tabular}\n\\end{table}\n");
+        text_add(text, "\\bottomrule\n\\end{tabular}}\n"
+                       "\\ifdefined\\resizebox\\ifdim\\wd0>\\linewidth\n"
+                       "  \\sbox0{\\resizebox{\\linewidth}{!}{\\usebox0}}\\fi\\fi\n"
+                       "\\usebox0\n\\end{table}\n");
     }
 }
 

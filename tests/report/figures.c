@@ -5,11 +5,21 @@
 #include "report/gnuplot.h"
 #include "report/illustrate.h"
 #include "report/raster.h"
+#include "report/solutions.h"
 #include "report/specimen.h"
 #include "support/chapter.h"
 
 #include <stdio.h>
 #include <string.h>
+
+static size_t occurrences(const char *text, const char *part)
+{
+    size_t count = 0;
+    for (; (text = strstr(text, part)) != NULL; text++) {
+        count++;
+    }
+    return count;
+}
 
 /** ## A raster reproduces a linear function, and keeps a peak smaller than a pixel */
 START_TEST(rasters_are_faithful)
@@ -51,7 +61,27 @@ START_TEST(axes_have_short_numbers)
                      to = axis_shown(&axis, axis.range.high);
         const double size = fmax(fabs(from), fabs(to));
         ck_assert(axis.range.low <= low && axis.range.high >= high);
-        ck_assert(size >= 0.02 && size < 2e4 && to - from > size / 301);
+        ck_assert(size >= 0.02 && size < 2e4 && to - from > size / 141);
+    }
+}
+END_TEST
+
+/** ## A logarithmic axis can be read
+ *
+ * Whatever its range, it holds the data clear of its ends, and has from two to six numbers.
+ */
+START_TEST(logarithmic_axes_have_numbers)
+{
+    for (int trial = 0; trial < 1000; trial++) {
+        const double low = pow(10, 40 * test_uniform() - 20);
+        const double high = low * pow(10, 30 * pow(test_uniform(), 4));
+        const struct axis axis = axis_logarithmic((struct range){low, high});
+        ck_assert(axis_place(&axis, low) > 0.02 && axis_place(&axis, high) < 0.98);
+
+        struct figure *figure = figure_new(&(struct gallery){.arena = test_arena}, "axis", "");
+        axis_set(figure, "y", &axis, NULL, 4);
+        const size_t numbers = occurrences(figure->script.bytes, "\"\" ");
+        ck_assert_msg(numbers >= 2 && numbers <= 6, "%s", figure->script.bytes);
     }
 }
 END_TEST
@@ -73,6 +103,18 @@ START_TEST(thinning_keeps_a_spike)
 }
 END_TEST
 
+/* Returns false if there is no gnuplot to run the scripts. */
+static bool render(const struct gallery *gallery, struct bundle *bundle)
+{
+    gallery_bundle(gallery, bundle);
+    const char *trouble = gnuplot_render(gallery, bundle);
+    if (trouble != NULL) {
+        ck_assert_str_eq(trouble, "gnuplot is not installed");
+        puts("gnuplot is not installed, so the scripts were not run");
+    }
+    return trouble == NULL;
+}
+
 /* Draws the specimen, and checks that it has the figures named, all small and all with the title.
  */
 static void check_figures(struct specimen specimen, const char *expected)
@@ -82,16 +124,11 @@ static void check_figures(struct specimen specimen, const char *expected)
     struct bundle bundle = {.arena = test_arena};
     struct text names = {.arena = test_arena};
     illustrate_result(&gallery, &result);
-    gallery_bundle(&gallery, &bundle);
-    const char *trouble = gnuplot_render(&gallery, &bundle);
-    if (trouble != NULL) {
-        ck_assert_str_eq(trouble, "gnuplot is not installed");
-        puts("gnuplot is not installed, so the scripts were not run");
-    }
+    const bool drawn = render(&gallery, &bundle);
     for (const struct figure *figure = gallery.first; figure != NULL; figure = figure->next) {
         text_add(&names, "%s%s", figure == gallery.first ? "" : " ", figure->name);
         ck_assert_ptr_nonnull(strstr(figure->data.bytes, SPECIMEN_TITLE));
-        if (trouble == NULL) {
+        if (drawn) {
             const char *svg = text_format(test_arena, "%s.svg", figure->name);
             ck_assert_ptr_nonnull(
                 strstr(bundle_find(&bundle, svg)->bytes,
@@ -119,10 +156,32 @@ START_TEST(every_kind_of_result_is_drawn)
                   "grids steps meshes elements");
     check_figures((struct specimen){2, 1, .dimension = 2, .cells = 40, .deterministic = true},
                   "solutions levels-1-q1 error-in-space-1-q1 mesh-0 mesh-1");
+    check_figures((struct specimen){1, 1, .dimension = 2, .cells = 27},
+                  "solutions distribution-1-q1 levels-1-q1 error-in-space-1-q1 mesh-0");
     check_figures((struct specimen){1, 2, .deterministic = true}, "levels-1-q1 levels-2-q2");
     check_figures((struct specimen){0, 1, .steps = 4}, "");
 }
 END_TEST
 
-CHAPTER("Figures", rasters_are_faithful, axes_have_short_numbers, thinning_keeps_a_spike,
-        every_kind_of_result_is_drawn)
+/** ## Every panel of a field is filled, and its marks are named
+ *
+ * gnuplot only warns when it cannot find an image's data, and leaves the panel blank. So we count
+ * the images in a picture of four moments, with two boxes and two points marked on each.
+ */
+START_TEST(every_panel_is_filled)
+{
+    const struct result result = specimen_result(
+        test_arena, (struct specimen){1, 4, .dimension = 2, .cells = 2, .steps = 2});
+    struct gallery gallery = {.arena = test_arena};
+    struct bundle bundle = {.arena = test_arena};
+    solutions_draw_fields(figure_new(&gallery, "field", ""), &result);
+    ck_assert_ptr_nonnull(
+        strstr(gallery.first->note, "q1 in [1, 1.5] × [0.3, 0.7]; q2 at (2, 0.5)"));
+    if (render(&gallery, &bundle)) {
+        ck_assert_uint_eq(occurrences(bundle_find(&bundle, "field.svg")->bytes, "<image"), 4);
+    }
+}
+END_TEST
+
+CHAPTER("Figures", rasters_are_faithful, axes_have_short_numbers, logarithmic_axes_have_numbers,
+        thinning_keeps_a_spike, every_kind_of_result_is_drawn, every_panel_is_filled)

@@ -36,6 +36,7 @@ START_TEST(the_error_chooses_the_digits)
     ck_assert_str_eq(digits_to_error(test_arena, -1e-7, 0.03), "0.000");
     ck_assert_str_eq(digits_to_error(test_arena, 6.02214e23, 2e20), "6.0221e+23");
     ck_assert_str_eq(digits_to_error(test_arena, NAN, 1), "-");
+    ck_assert_str_eq(digits_typeset(test_arena, -9.996e-13), "−1.00×10⁻¹²");
     for (int trial = 0; trial < 2000; trial++) {
         const double number = (test_uniform() - 0.5) * pow(10, 60 * test_uniform() - 30);
         const double error = fabs(number) * pow(10, 2 - 14 * test_uniform());
@@ -121,6 +122,7 @@ START_TEST(text_stays_text)
     ck_assert_str_eq(escape_csv(arena, "\t=1+1"), "\"' =1+1\"");
     ck_assert_str_eq(escape_html(arena, "<b> & \"c\""), "&lt;b&gt; &amp; &quot;c&quot;");
     ck_assert_str_eq(escape_gnuplot(arena, "`a`\"1@x\\"), "\"\\140a\\140\\00421\\100x\\134\"");
+    ck_assert_str_eq(escape_latex(arena, "CO₂⁹"), "CO\\textsubscript{2}\\textsuperscript{9}");
     ck_assert_str_eq(escape_latex(arena, "\\input{θ} 5%_é"),
                      "\\textbackslash{}input\\{${\\theta}$\\} 5\\%\\_é");
 }
