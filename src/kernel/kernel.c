@@ -19,6 +19,7 @@ struct kernel_set {
     struct arena *arena;
     enum kernel_backend backend;
     const struct tape *tape;
+    struct kernel_set *minor;
     struct program **waiting; /* for native code */
     size_t waiting_count, waiting_capacity, waiting_steps, native_count;
     bool searched;       /* the cache has nothing for the programs now waiting */
@@ -30,10 +31,13 @@ struct price {
     double fixed, per_step;
 };
 
-static const struct price LOADING = {3e-4, 2e-6}, COMPILING = {0.025, 1.2e-4};
+static const struct price LOADING = {3e-4, 4e-6}, COMPILING = {0.02, 1.5e-4};
 
 /* The share of a solver's time on the tape that native code can be counted on to save. */
-static const double SAVING = 0.4;
+static const double SAVING = 0.5;
+
+/* The share of that time that is put down to the minor kernels. */
+static const double MINOR_SHARE = 0.05;
 
 /* A compiler that takes this many times its price is taken to hang. */
 static const double PATIENCE = 1000;
@@ -61,6 +65,17 @@ struct kernel_set *kernel_set_new(struct arena *arena, enum kernel_backend backe
     struct kernel_set *set = NEW(arena, struct kernel_set);
     *set = (struct kernel_set){.arena = arena, .backend = backend, .tape = choose_tape()};
     return set;
+}
+
+struct kernel_set *kernel_set_minor(struct kernel_set *set)
+{
+    if (set->backend != KERNEL_AUTOMATIC) {
+        return set;
+    }
+    if (set->minor == NULL) {
+        set->minor = kernel_set_new(set->arena, set->backend);
+    }
+    return set->minor;
 }
 
 static double step_work(uint32_t op)
@@ -145,7 +160,7 @@ static enum status go_native(struct kernel_set *set, struct arena *scratch, bool
     return library != NULL ? adopt(set, library, fault) : STATUS_OK;
 }
 
-void kernel_set_forecast(struct kernel_set *set, double seconds)
+static void consider(struct kernel_set *set, double seconds)
 {
     const bool may_compile = repays(set, COMPILING, seconds);
     if (set->waiting_count == 0 || set->failure != NULL ||
@@ -162,6 +177,14 @@ void kernel_set_forecast(struct kernel_set *set, double seconds)
     arena_free(scratch);
 }
 
+void kernel_set_forecast(struct kernel_set *set, double seconds)
+{
+    consider(set, seconds);
+    if (set->minor != NULL && set->failure == NULL) {
+        kernel_set_forecast(set->minor, MINOR_SHARE * seconds);
+    }
+}
+
 const char *kernel_set_warning(const struct kernel_set *set)
 {
     return set->backend == KERNEL_NATIVE ? set->failure : NULL;
@@ -174,7 +197,7 @@ const char *kernel_set_instructions(const struct kernel_set *set)
 
 size_t kernel_set_native_count(const struct kernel_set *set)
 {
-    return set->native_count;
+    return set->native_count + (set->minor != NULL ? kernel_set_native_count(set->minor) : 0);
 }
 
 size_t kernel_scratch_rows(const struct kernel *kernel)

@@ -37,6 +37,10 @@ struct kernel;
 
 struct kernel_set *kernel_set_new(struct arena *arena, enum kernel_backend backend);
 
+/* The set's companion for kernels that take a small share of the time, such as adjoints. It goes
+ * along with the set in all that follows, but is compiled apart, and only for much longer runs. */
+struct kernel_set *kernel_set_minor(struct kernel_set *set);
+
 /* The kernel lives as long as the set. Every variable beneath an output must be behind an input.
  * Not for use inside a parallel region. */
 const struct kernel *kernel_new(struct kernel_set *set, struct expr_graph *graph,

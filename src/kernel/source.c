@@ -1,5 +1,6 @@
 #include "kernel/source.h"
 
+#include "kernel/overlap.h"
 #include "kernel/vector.h"
 
 /* The end of the run that starts at a step, which is `first` itself if none does. */
@@ -72,8 +73,10 @@ static void print_run(struct text *text, const struct tape *tape, const struct s
         }
     }
     text_add(text, "  for (size i = 0; i < lanes; i += %zu) {\n", tape->width);
-    for (size_t i = first; i < end; i++) {
-        print_step(text, steps, i, first, end);
+    size_t order[PROGRAM_STRETCH];
+    overlap_order(steps, first, end, order);
+    for (size_t i = 0; i < end - first; i++) {
+        print_step(text, steps, order[i], first, end);
     }
     text_add(text, "  }\n}\n");
 }

@@ -107,6 +107,30 @@ START_TEST(compiling_must_repay)
 }
 END_TEST
 
+/** ## Minor kernels wait for longer runs
+ *
+ * An adjoint's program is several times as long as a forward step's, and few samples run it. Its
+ * price must not keep the step on the tape, nor be paid along with the step's.
+ */
+START_TEST(minor_kernels_wait)
+{
+    new_cache();
+    struct expr_graph *graph = expr_graph_new(test_arena);
+    const expr_id x = expr_variable(graph, EXPR_STATE);
+    struct kernel_set *set = kernel_set_new(test_arena, KERNEL_AUTOMATIC);
+    expr_id root = x;
+    for (int i = 0; i < 2; i++) {
+        root = expr_divide(graph, x, expr_add(graph, root, expr_constant(graph, 1)));
+        kernel_new(i == 0 ? set : kernel_set_minor(set), graph,
+                   &(struct kernel_signature){.inputs = {{1, &x}}, .outputs = {{1, &root}}});
+    }
+    kernel_set_forecast(set, 0.2);
+    ck_assert_uint_eq(kernel_set_native_count(set), 1);
+    kernel_set_forecast(set, LONG);
+    ck_assert_uint_eq(kernel_set_native_count(set), 2);
+}
+END_TEST
+
 /** ## A damaged library is never loaded, and is built again
  *
  * We cut it short, change one bit of it, and lose its checksum.
@@ -119,7 +143,7 @@ START_TEST(damage_is_repaired)
     for (int damage = 0; damage < 3; damage++) {
         struct text library = {.arena = test_arena};
         assert_ok(file_read(path, SIZE_MAX, &library, &test_fault));
-        library.bytes[library.length / 2] ^= (char)(damage == 1);
+        ((unsigned char *)library.bytes)[library.length / 2] ^= damage == 1 ? 1U : 0U;
         assert_ok(
             file_replace(path, library.bytes, library.length / (damage == 0 ? 2 : 1), &test_fault));
         ck_assert_int_eq(chmod(path, S_IRWXU), 0);
@@ -212,5 +236,6 @@ START_TEST(the_tape_carries_on)
 }
 END_TEST
 
-CHAPTER("Native code, its cache and its failures", compiling_must_repay, damage_is_repaired,
-        the_cache_is_private, races_are_harmless, old_libraries_are_removed, the_tape_carries_on)
+CHAPTER("Native code, its cache and its failures", compiling_must_repay, minor_kernels_wait,
+        damage_is_repaired, the_cache_is_private, races_are_harmless, old_libraries_are_removed,
+        the_tape_carries_on)
