@@ -272,7 +272,7 @@ static void describe_estimator(const struct settings *settings, const struct nod
     const struct node *const entries[] = {refiner, node_get(root, "budget")};
     for (size_t k = 0; k < COUNT_OF(entries); k++) {
         const struct node *entry = entries[k];
-        if (entry != NULL) {
+        if (entry != NULL && (entry->kind == NODE_SCALAR || entry->count > 0)) {
             text_add(text, "  %s %s", entry->key, entry->text);
             for (size_t i = 0; i < entry->count; i++) {
                 text_add(text, "%s%s %s", i > 0 ? ", " : "", entry->children[i].key,
@@ -300,6 +300,6 @@ void experiment_describe(const struct experiment *experiment, const struct momen
     describe_quantities(experiment, text);
     describe_estimator(&experiment->settings, root, text);
     for (size_t i = 0; notes != NULL && i < notes->count; i++) {
-        text_add(text, "%s\n", notes->items[i]);
+        text_add(text, "%s  %s\n", i == 0 ? "Notes\n" : "", notes->items[i]);
     }
 }

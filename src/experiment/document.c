@@ -91,6 +91,14 @@ void document_quote(const struct document *document, struct place place, struct 
     text_add(text, "^");
 }
 
+const char *document_path(const struct document *document, const char *path)
+{
+    const char *file = document->root.place.file, *slash = strrchr(file, '/');
+    return path[0] == '/' || slash == NULL
+               ? path
+               : text_format(document->arena, "%.*s/%s", (int)(slash - file), file, path);
+}
+
 static int lower_case(char letter)
 {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;

@@ -65,6 +65,9 @@ struct place document_locate(const struct document *document, const struct node 
 /* Appends the place's line, with a caret under its column. */
 void document_quote(const struct document *document, struct place place, struct text *text);
 
+/* Where a path that is written in the document leads: it starts from the file's folder. */
+const char *document_path(const struct document *document, const char *path);
+
 /* Equal but for the case of ASCII letters, in any locale. */
 bool same_word(const char *a, const char *b);
 

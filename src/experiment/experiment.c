@@ -69,6 +69,8 @@ static enum status read_model(const struct reader *reader, struct experiment *ex
             .graph = reader->graph, .parameters = experiment->parameters, .as_paper = as_paper};
         TRY(read_pde(reader, section, model));
         experiment->pde = model;
+        const struct node *gmsh = node_get(node_get(section, "domain"), "gmsh");
+        experiment->mesh_path = gmsh != NULL ? document_path(reader->document, gmsh->text) : NULL;
         *fingerprint = hash_mesh(*fingerprint, &model->mesh);
     }
     return read_goals(reader, node_get(root, "quantities"), experiment);

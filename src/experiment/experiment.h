@@ -36,6 +36,7 @@ struct experiment {
     const struct pde_model *pde;
     struct parameters parameters;
     struct kernel_set *kernels; /* the problem's; NULL beside the caller's solver */
+    const char *mesh_path;      /* of the Gmsh file that was read, or NULL */
     struct notes warnings;      /* from reading */
     struct document *document;
 };

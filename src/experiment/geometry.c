@@ -50,14 +50,10 @@ static enum status read_cells(const struct reader *reader, const struct node *no
 static enum status read_gmsh(const struct reader *reader, const struct node *node,
                              struct mesh *mesh)
 {
-    const char *path = "", *experiment = reader->document->root.place.file;
+    const char *path = "";
     TRY(read_text(reader, node, &path));
-    const char *slash = strrchr(experiment, '/');
-    if (path[0] != '/' && slash != NULL) {
-        path = text_format(reader->arena, "%.*s/%s", (int)(slash - experiment), experiment, path);
-    }
-    const enum status status =
-        mesh_read_gmsh(reader->arena, path, mesh, reader->warnings, reader->fault);
+    const enum status status = mesh_read_gmsh(reader->arena, document_path(reader->document, path),
+                                              mesh, reader->warnings, reader->fault);
     reader->fault->place = status == STATUS_INPUT ? node->place : NOWHERE;
     return status;
 }

@@ -13,7 +13,8 @@ static enum status read_state(const struct reader *reader, const struct node *eq
 {
     const char *key = equation->key;
     const int length = (int)strcspn(key, "'");
-    state->name = text_format(reader->arena, "%.*s", length, key);
+    const bool has_gap = length > 0 && key[length - 1] == ' ';
+    state->name = text_format(reader->arena, "%.*s", length - has_gap, key);
     state->initial = EXPR_NONE;
     if (key[length] == '\0') {
         return REFUSE(reader->fault, equation->key_place,

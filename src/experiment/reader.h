@@ -10,6 +10,8 @@
 /* A list of words that ends in NULL. */
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
+enum { READER_MOST_WARNINGS = 20 };
+
 struct reader {
     struct arena *arena;
     const struct document *document;

@@ -1,6 +1,7 @@
 #include "experiment/scope.h"
 
 #include "experiment/dictionary.h"
+#include "experiment/notation.h"
 #include "expr/parse.h"
 #include "random/law.h"
 
@@ -125,15 +126,35 @@ static enum status refuse_dependence(const struct reading *reading, const char *
                                                  : "constants");
 }
 
+static enum status refuse_unknown(const struct reading *reading, const char *word)
+{
+    static const char *const habits[][2] = {
+        {"e", "Euler's number is exp(1), and its powers are exp(x)"},
+        {"pi", "the constant is pi, in lower case"},
+        {"inf", "numbers are finite, so write an open bound as 1e300"},
+        {"infinity", "numbers are finite, so write an open bound as 1e300"}};
+    const struct reader *reader = reading->reader;
+    const char *advice = reader_advise(reader, word, "the names known here are",
+                                       reader->scope->words, reader->scope->count);
+    for (size_t i = 0; i < COUNT_OF(habits); i++) {
+        if (same_word(word, habits[i][0])) {
+            advice = text_format(reader->arena, "; %s%s", habits[i][1], advice);
+        }
+    }
+    const char *named = strstr(reading->node->text, text_format(reader->arena, "%s=", word));
+    if (reading->takes_laws && named != NULL && named[strlen(word) + 1] != '=') {
+        advice = "; a law takes its arguments in order and without names, as in normal(50, 2)";
+    }
+    return FAIL(reader->fault, STATUS_INPUT, "unknown name '%s'%s", word, advice);
+}
+
 static enum status look_up(void *context, const char *word, expr_id *id, struct fault *fault)
 {
     struct reading *reading = context;
     const struct reader *reader = reading->reader;
     struct name *name = dictionary_get(&reader->scope->names, word);
     if (name == NULL) {
-        return FAIL(fault, STATUS_INPUT, "unknown name '%s'%s", word,
-                    reader_advise(reader, word, "the names known here are", reader->scope->words,
-                                  reader->scope->count));
+        return refuse_unknown(reading, word);
     }
     if (name->id == EXPR_NONE && name->definition == NULL) {
         return FAIL(fault, STATUS_INPUT,
@@ -242,7 +263,7 @@ static enum status parse(struct reading reading, size_t sides, expr_id *ids)
                           isnan(value) ? "undefined" : "infinite");
         }
     }
-    return STATUS_OK;
+    return notation_check(reader, node);
 }
 
 enum status read_expression(const struct reader *reader, const struct node *node, uint32_t allowed,
@@ -278,6 +299,11 @@ enum status read_parameters(const struct reader *reader, const struct node *map,
         const struct node *entry = &map->children[i];
         struct name *name = dictionary_get(&reader->scope->names, entry->key);
         items[i] = (struct parameter){entry->key, entry->text, EXPR_NONE};
+        if (entry->kind == NODE_LIST || entry->kind == NODE_MAP) {
+            return REFUSE(reader->fault, entry->place,
+                          "'%s' takes one expression, such as 50, normal(50, 2) or uniform(1, 2)",
+                          entry->key);
+        }
         TRY(parse(
             (struct reading){
                 .reader = reader, .node = entry, .allowed = EXPR_RANDOM, .takes_laws = true},
@@ -314,9 +340,8 @@ enum status scope_read_definitions(const struct reader *reader)
 
 enum status scope_check_use(const struct reader *reader)
 {
-    enum { MOST_WARNINGS = 10 };
     const struct scope *scope = reader->scope;
-    for (size_t i = 0, warned = 0; i < scope->count; i++) {
+    for (size_t i = 0; i < scope->count; i++) {
         const char *word = scope->words[i];
         const struct name *name = dictionary_get(&scope->names, word);
         if (name->is_used) {
@@ -327,7 +352,7 @@ enum status scope_check_use(const struct reader *reader)
                           word, name->role,
                           reader_advise(reader, word, "the file has", scope->words, i));
         }
-        if (name->definition == NULL && warned++ < MOST_WARNINGS) {
+        if (reader->warnings->count < READER_MOST_WARNINGS) {
             notes_add(reader->warnings, "'%s' is %s that nothing uses.", word, name->role);
         }
     }

@@ -30,8 +30,8 @@ enum status read_let(const struct reader *reader, const struct node *map);
 /* Reads those not yet used, in order; for when all variables are known. */
 enum status scope_read_definitions(const struct reader *reader);
 
-/* Warns of parameters and fields that nothing uses. Such a name from an override is refused,
- * since it is most likely a misspelling of the one that was to be replaced. */
+/* Warns of names that nothing uses, which may be keys that were indented too far. Such a name from
+ * an override is refused, since it is most likely a misspelling of the one to be replaced. */
 enum status scope_check_use(const struct reader *reader);
 
 enum status read_expression(const struct reader *reader, const struct node *node, uint32_t allowed,

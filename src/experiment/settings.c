@@ -32,6 +32,11 @@ static enum status read_tolerance(const struct reader *reader, const struct node
     TRY(read_positive(reader, entry, &size));
     goal->rmse = kind == MSE ? sqrt(size) : size;
     goal->relative = kind == RELATIVE;
+    if (goal->relative && size >= 1) {
+        notes_add(reader->warnings,
+                  "A relative tolerance of %.15g is %.15g%% of the mean; for %.15g%% write %.15g.",
+                  size, 100 * size, size, size / 100);
+    }
     if (goal->rmse < 1e-150 || goal->rmse > 1e150) {
         return REFUSE(reader->fault, entry->place,
                       "'%s' is beyond what doubles can square: keep the rmse from 1e-150 to 1e150",
@@ -86,27 +91,6 @@ enum status read_quantities(const struct reader *reader, const struct node **qua
     return STATUS_OK;
 }
 
-/* True if the quantity's own expression has a step that the solution can cross. */
-static bool may_jump(const struct reader *reader, const struct experiment *experiment, size_t index)
-{
-    if (experiment->ode == NULL && experiment->pde == NULL) {
-        return false;
-    }
-    const expr_id root = experiment->ode != NULL ? experiment->ode->quantities[index].expression
-                                                 : experiment->pde->quantities[index].expression;
-    const struct expr_list nodes =
-        expr_reachable(reader->graph, (struct expr_list){1, &root}, reader->arena);
-    for (size_t i = 0; i < nodes.count; i++) {
-        const struct expr_node node = expr_node(reader->graph, nodes.ids[i]);
-        const bool is_step = node.op == EXPR_LESS || node.op == EXPR_LESS_EQUAL ||
-                             node.op == EXPR_EQUAL || node.op == EXPR_FLOOR;
-        if (is_step && (node.kinds & EXPR_STATE) != 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 enum status read_goals(const struct reader *reader, const struct node *quantities,
                        struct experiment *experiment)
 {
@@ -123,7 +107,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         is_idle &= own != NULL;
         *goal = common;
         goal->name = quantity->key;
-        goal->may_jump = may_jump(reader, experiment, i);
+        goal->may_jump = quantity_may_jump(reader, experiment, i);
         TRY(own != NULL ? read_tolerance(reader, own, goal)
                         : read_required(reader, root, "tolerance", "{rmse: 1e-3}", &tolerance));
         TRY(read_statistics(reader, node_get(quantity, "quantiles"), true, &goal->quantile_count,

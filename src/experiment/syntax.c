@@ -208,7 +208,10 @@ static enum status resolve_keys(struct parser *parser, struct nodes *entries)
     for (size_t i = 0; i < written.count; i++) {
         struct node *entry = &written.items[i];
         const struct node *first = dictionary_get(&taken, entry->key);
-        if (first != NULL) {
+        /* In {x: 0,5, v: 0,5} the mistake is the comma, which read_map will name. */
+        const bool is_split_off = entry->kind == NODE_EMPTY && entry->text[0] == '\0' &&
+                                  entry->key[0] >= '0' && entry->key[0] <= '9';
+        if (first != NULL && !is_split_off) {
             return REFUSE(parser->fault, entry->key_place,
                           "'%s' is given twice, first on line %u; keep one of them", entry->key,
                           first->key_place.line);

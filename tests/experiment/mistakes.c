@@ -43,6 +43,14 @@ START_TEST(slips_of_typing_are_named)
         {"{y: 1}", "{y: 1", "f:7:12: this { is not closed"},
         {"{y: 1}", "{y: max(1, 2}", "f:7:16: a '(' in 'y' is never closed"},
         {"1e-3", "0,001", "f:11:19: a comma splits the number 0,001"},
+        {"{y: 1}", "{y: 0,5, z: 1,5}", "f:7:16: a comma splits the number 0,5"},
+        {"1e-3}", "1e-3}\nbudget: {samples: 1,000,000}", "f:12:19: a comma splits the number"},
+        {"uniform(1, 2)", "50 +- 2", "f:2:6: +- is no uncertainty here"},
+        {"uniform(1, 2)", "{normal: [1, 2]}", "f:2:6: 'k' takes one expression, such as"},
+        {"(1, 2)", "(low=1, high=2)", "f:2:14: unknown name 'low'; a law takes its arguments"},
+        {"(1, 2)", "(1, inf)", "f:2:17: unknown name 'inf'; numbers are finite"},
+        {"-k*y", "e^y", "f:6:9: unknown name 'e'; Euler's number is exp(1)"},
+        {"value", "max", "f:10:11: 'final' has no key 'max'; did you mean 'maximum'?"},
         {"[0, 1]", "[0, 1,5]", "f:4:9: 'time' takes a list of 2"},
         {"(1, 2)", "(1,5, 2,5)", "f:2:6: uniform"},
         {"(1, 2)", "(2, 1)", "f:2:6: in uniform(low, high)"},
@@ -163,6 +171,40 @@ START_TEST(what_makes_no_sense_in_a_pde_is_refused)
 }
 END_TEST
 
+/** ## What is valid but may be meant otherwise is pointed out
+ *
+ * Each row gives the warning that its change must cause, or none where the change is plain.
+ */
+START_TEST(what_may_be_meant_otherwise_is_pointed_out)
+{
+    static const char *const changes[][3] = {
+        {"-k*y", "-k*y + 9·81", "In 'y'', 9·81 is read as a product; for a decimal write 9.81."},
+        {"-k*y", "-k·y + 2·10^-3 + 2·1.5 + 1.5·2 + 1e-3·2", NULL},
+        {"{value: y}", "{value: max(y, 0,5)}",
+         "In 'value', 0,5 is read as two arguments; for a decimal write 0.5."},
+        {"{value: y}", "{value: max(y,0,5)}", NULL},
+        {"uniform(1, 2)", "1–3",
+         "In 'k', 1-3 is read as the difference -2, not as a range or a list."},
+        {"{value: y}", "{value: y, exceeds: [3 -1]}",
+         "In 'exceeds', 3 -1 is read as the difference 2, not as a range or a list."},
+        {"uniform(1, 2)", "1-0.25", NULL},
+        {"-k*y", "y+-k", NULL},
+        {"rmse: 1e-3", "relative: 5",
+         "A relative tolerance of 5 is 500% of the mean; for 5% write 0.05."},
+        {"  elements", "  let:\n    elements",
+         "'elements' is a name under 'let' that nothing uses."},
+    };
+    for (size_t i = 0; i < COUNT_OF(changes); i++) {
+        const struct notes warnings =
+            ACCEPTED(.text = replaced(DECAY, changes[i][0], changes[i][1])).warnings;
+        ck_assert_msg(warnings.count == (changes[i][2] != NULL), "%s", changes[i][1]);
+        if (warnings.count > 0) {
+            ck_assert_str_eq(warnings.items[0], changes[i][2]);
+        }
+    }
+}
+END_TEST
+
 static const char *repeated(const char *start, const char *format, size_t count)
 {
     struct text text = {.arena = test_arena};
@@ -238,4 +280,5 @@ END_TEST
 
 CHAPTER("Mistakes in an experiment", a_message_shows_the_line, slips_of_typing_are_named,
         what_makes_no_sense_in_an_ode_is_refused, what_makes_no_sense_in_a_pde_is_refused,
-        past_a_limit_the_refusal_needs_little_memory, a_damaged_file_is_read_or_refused_at_a_place)
+        what_may_be_meant_otherwise_is_pointed_out, past_a_limit_the_refusal_needs_little_memory,
+        a_damaged_file_is_read_or_refused_at_a_place)

@@ -148,6 +148,42 @@ START_TEST(every_key_of_a_pde_is_read)
 }
 END_TEST
 
+/** ## The estimator is told of a step in a quantity
+ *
+ * It may be so rare that no pilot sample crosses it. A step in time or space is smoothed by an
+ * integral, and the pieces of the triangular law join up, so those do not count.
+ */
+#define TWO_LAWS                                                                                   \
+    "parameters: {j: triangular(1, 1.2, 2), k: uniform(1, 2)}\n"                                   \
+    "ode: {time: [0, 1], equations: {y': -j*k*y}, initial: {y: 1}}\n"                              \
+    "tolerance: {rmse: 1}\n"
+
+START_TEST(a_step_in_a_quantity_is_noticed)
+{
+    static const struct {
+        const char *model, *quantity;
+        bool may_jump;
+    } cases[] = {{TWO_LAWS, "{value: y < 0.2}", true},
+                 {TWO_LAWS, "{maximum: mod(y, 0.5)}", true},
+                 {TWO_LAWS, "{value: (y - 0.2)/abs(y - 0.2)}", true},
+                 {TWO_LAWS, "{value: if(k > j, y, 0)}", true},
+                 {TWO_LAWS, "{when: t = 0.5 + (y > 0.5)}", true},
+                 {TWO_LAWS, "{value: j*k*max(y, 0)}", false},
+                 {TWO_LAWS, "{integral: y*(t > k - 1)}", false},
+                 {TWO_LAWS, "{when: y = 0.5}", false},
+                 {PLATE, "{integral: u > 0}", true},
+                 {PLATE, "{integral: u*(x < w)}", false}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct experiment experiment =
+            ACCEPTED(.text = cases[i].model,
+                     .overrides = OVERRIDES(
+                         text_format(test_arena, "quantities={q: %s}", cases[i].quantity)));
+        ck_assert_msg(experiment.settings.goals[0].may_jump == cases[i].may_jump, "%s",
+                      cases[i].quantity);
+    }
+}
+END_TEST
+
 /** ## Typing and layout do not matter
  *
  * Each change below is one that people or their editors make, and none alters the model.
@@ -163,6 +199,7 @@ START_TEST(typing_and_layout_do_not_matter)
         {"ode:", "ode: # temp\xE9rature, in Latin-1 (\x85"},
         {"y': -k*y", "y\xE2\x80\x99: \xE2\x88\x92k \xC3\x97 y"},
         {"-k*y", "- k*y"},
+        {"y':", "y ':"},
         {"-k*y", ">\n      -k\n      *y"},
         {"k", "\xCE\xBA"},
         {DECAY, "```yaml\n" DECAY "title:\n```\n"},
@@ -331,7 +368,7 @@ START_TEST(an_unused_parameter_is_pointed_out)
 END_TEST
 
 CHAPTER("Reading an experiment", every_key_of_an_ode_is_read, every_key_of_a_pde_is_read,
-        typing_and_layout_do_not_matter, nor_does_the_encoding, a_title_stays_as_typed,
-        an_override_replaces_what_stands_at_its_path,
+        a_step_in_a_quantity_is_noticed, typing_and_layout_do_not_matter, nor_does_the_encoding,
+        a_title_stays_as_typed, an_override_replaces_what_stands_at_its_path,
         the_fingerprint_changes_with_the_experiment_alone, a_mesh_is_found_beside_the_file,
         an_unused_parameter_is_pointed_out)
