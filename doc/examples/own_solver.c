@@ -12,27 +12,25 @@ static size_t steps_on(size_t level)
     return (size_t)4 << level;
 }
 
-static int make_level(void *context, size_t level, size_t samples, const double *contributions,
-                      size_t *elements, double *seconds)
+static int make_level(void *context, amlmc_level *level)
 {
-    (void)context, (void)samples, (void)contributions;
-    *elements = steps_on(level);
-    *seconds = 2e-9 * (double)*elements;
-    return level <= 24 ? 0 : 1;
+    (void)context;
+    level->elements = steps_on(level->index);
+    level->seconds = 2e-9 * (double)level->elements;
+    return level->index <= 24 ? 0 : 1;
 }
 
-static void solve(void *context, size_t level, size_t samples, const double *points, double *values,
-                  double *errors, double *contributions)
+static void solve(void *context, const amlmc_batch *batch)
 {
-    (void)context, (void)errors, (void)contributions;
-    const size_t steps = steps_on(level);
-    for (size_t sample = 0; sample < samples; sample++) {
-        const double k = 1 + points[sample];
+    (void)context;
+    const size_t steps = steps_on(batch->level);
+    for (size_t sample = 0; sample < batch->samples; sample++) {
+        const double k = 1 + batch->points[sample];
         double u = 1;
         for (size_t step = 0; step < steps; step++) {
             u -= k * u / (double)steps;
         }
-        values[sample] = u;
+        batch->values[sample] = u;
     }
 }
 

@@ -8,10 +8,12 @@ enum { MOST_THREADS = 4096 };
 
 static bool watch(void *context, const struct progress *progress)
 {
-    const amlmc_experiment *handle = context;
+    const struct action *action = context;
+    const amlmc_experiment *handle = action->handle;
     if (handle->progress != NULL) {
-        handle->progress(handle->progress_context, progress->levels, progress->samples,
-                         progress->seconds, progress->remaining);
+        handle->progress(handle->progress_context,
+                         &(amlmc_progress){progress->levels, progress->samples, progress->seconds,
+                                           progress->remaining, action->trouble});
     }
     return !handle->is_cancelled;
 }
@@ -145,7 +147,7 @@ amlmc_status action_perform(amlmc_experiment *handle, enum status (*task)(struct
         .work = task,
         .request = request,
         .execution = {
-            .threads = handle->threads, .team = handle->team, .watch = watch, .context = handle}};
+            .threads = handle->threads, .team = handle->team, .watch = watch, .context = &action}};
     const enum status status = handle->outcome != NULL ? carry_out(&action) : STATUS_MEMORY;
     if (status == STATUS_OK) {
         handle->message = "";

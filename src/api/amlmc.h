@@ -12,6 +12,10 @@
  *
  * Setting up cannot fail: a mistake, or a lack of memory, is reported by the next action. To that
  * end every function accepts NULL for the experiment or the result.
+ *
+ * A function of yours must return, and may do nothing to its experiment but cancel it. It gets a
+ * structure that the library owns and that lasts for the call. Later releases may add members at
+ * the end of such a structure, and those can be ignored, so a built program keeps working.
  */
 #ifndef AMLMC_H
 #define AMLMC_H
@@ -55,10 +59,16 @@ void amlmc_experiment_set_backend(amlmc_experiment *experiment, const char *back
  * nothing. If `resume` is not 0 it goes on from the checkpoint there. */
 void amlmc_experiment_set_output(amlmc_experiment *experiment, const char *folder, int resume);
 
-/* Called many times a second, on the thread that started the action. `remaining` is a forecast in
- * seconds, and NaN until there is one. */
-typedef void amlmc_progress_function(void *context, size_t levels, uint64_t samples, double seconds,
-                                     double remaining);
+typedef struct {
+    size_t levels;
+    uint64_t samples;
+    double seconds;      /* so far */
+    double remaining;    /* a forecast in seconds, and NaN until there is one */
+    const char *trouble; /* NULL, or why the run goes on without its folder */
+} amlmc_progress;
+
+/* Called many times a second while samples are taken, on the thread that started the action. */
+typedef void amlmc_progress_function(void *context, const amlmc_progress *progress);
 void amlmc_experiment_set_progress(amlmc_experiment *experiment, amlmc_progress_function *progress,
                                    void *context);
 
@@ -105,22 +115,35 @@ const char *amlmc_result_string(const amlmc_result *result, const char *path);
 
 /* --- A solver of one's own -------------------------------------------------------------------- */
 
-/* Makes the mesh of a level ready, and gives its number of elements and the rough seconds of one
- * solve on it: from a formula, since a clock would make runs differ. Returns 0, or anything else
- * if there can be no such level. An action asks for the levels in order from 0, on its own thread.
- *
- * A solver that gives contributions gets back, above level 0, those of `samples` samples on the
- * level below, as [sample][quantity][element]. Otherwise `samples` is 0. */
-typedef int amlmc_level_function(void *context, size_t level, size_t samples,
-                                 const double *contributions, size_t *elements, double *seconds);
+typedef struct {
+    size_t index;
+    /* From a solver that gives contributions, those of some samples on the level below, as
+     * [sample][quantity][element]. Otherwise, and on level 0, there are no samples. */
+    size_t samples;
+    const double *contributions;
 
-/* Computes values[sample][quantity] from points[sample][dimension], whose coordinates are uniform
- * on (0, 1). A value that is not finite marks a failed sample. Many threads call this at once.
- *
- * Unless NULL, errors[sample][quantity] takes the estimate of true minus computed, and
- * contributions[sample][quantity][element], zero on entry, each element's share of it. */
-typedef void amlmc_solve_function(void *context, size_t level, size_t samples, const double *points,
-                                  double *values, double *errors, double *contributions);
+    /* For the solver to set. Take the times from a formula: a clock would make runs differ. */
+    size_t elements;
+    double seconds;       /* of one solve, roughly */
+    double error_seconds; /* what error estimates add to it; if left 0, twice as much */
+} amlmc_level;
+
+/* Makes the mesh of a level ready. Returns 0, or anything else if there can be no such level. Each
+ * action asks for the levels in order from 0, on its own thread. */
+typedef int amlmc_level_function(void *context, amlmc_level *level);
+
+typedef struct {
+    size_t level, samples;
+    const double *points; /* [sample][dimension], each uniform on (0, 1) */
+
+    /* For the solver to fill in, unless NULL. A number that is not finite fails its sample. */
+    double *values;        /* [sample][quantity] */
+    double *errors;        /* [sample][quantity], estimates of true minus computed */
+    double *contributions; /* [sample][quantity][element], zero on entry: the errors' shares */
+} amlmc_batch;
+
+/* Many threads call this at once. */
+typedef void amlmc_solve_function(void *context, const amlmc_batch *batch);
 
 typedef enum {
     AMLMC_GIVES_VALUES = 0, /* the bias comes from the decay of the levels */

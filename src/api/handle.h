@@ -45,6 +45,7 @@ struct action {
     struct experiment experiment;
     struct execution execution;
     struct fault fault;
+    const char *trouble; /* a failure that the action goes on in spite of, or NULL */
 };
 
 /* Loads the experiment, does the task under a guard, and leaves the outcome on the handle. */

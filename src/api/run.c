@@ -44,6 +44,8 @@ static enum status run(struct action *action)
     if (claimed == STATUS_INPUT) {
         return claimed;
     }
+    action->trouble =
+        claimed != STATUS_OK ? text_format(action->arena, "%s", refusal.message) : NULL;
     struct result result = {0};
     amlmc_result *published = NULL;
     const enum status status = estimate(action, &result, &published);

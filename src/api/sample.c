@@ -20,6 +20,8 @@ struct request {
 
 struct table {
     const struct experiment *experiment;
+    const atomic_bool *is_cancelled;
+    bool is_cut_short; /* by that */
     const char *path;
     const char *partial; /* NULL where the path is a device, a pipe or a link, and is written to */
     FILE *stream;        /* NULL on the other ranks of a team */
@@ -82,6 +84,13 @@ static void write_header(struct arena *arena, const struct table *table, bool er
     fputc('\n', table->stream);
 }
 
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat one, other;
+    return b != NULL && stat(a, &one) == 0 && S_ISREG(one.st_mode) && stat(b, &other) == 0 &&
+           one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
 /* Standard output is shared, not opened anew, or what follows the table would overwrite it. */
 static FILE *open_special(const char *path)
 {
@@ -93,6 +102,12 @@ static FILE *open_special(const char *path)
 
 static enum status open_table(struct action *action, struct table *table, bool errors)
 {
+    if (is_same_file(table->path, action->handle->path) ||
+        is_same_file(table->path, action->experiment.mesh_path)) {
+        return FAIL(&action->fault, STATUS_INPUT,
+                    "the table would overwrite %s, which the experiment reads; name another file",
+                    table->path);
+    }
     struct stat facts;
     const bool is_special = lstat(table->path, &facts) == 0 && !S_ISREG(facts.st_mode);
     const char *partial = text_format(action->arena, "%s.%ld.part", table->path, (long)getpid());
@@ -113,13 +128,15 @@ static void add_cell(struct text *line, double number)
     text_add_number(line, number);
 }
 
-/* A failure to write is left on the stream until it is closed, so that the result still comes. */
+/* A failure to write is left on the stream until it is closed, so that the result still comes. A
+ * cancellation waits too, since only one process of a team writes. */
 static enum status write_row(void *context, const double *point, const double *values,
                              const double *errors, struct fault *fault)
 {
     (void)fault;
     struct table *table = context;
-    if (table->stream == NULL || ferror(table->stream)) {
+    table->is_cut_short |= *table->is_cancelled;
+    if (table->stream == NULL || table->is_cut_short || ferror(table->stream)) {
         return STATUS_OK;
     }
     const struct parameters *parameters = &table->experiment->parameters;
@@ -146,6 +163,10 @@ static enum status write_row(void *context, const double *point, const double *v
 
 static enum status close_table(struct table *table, struct fault *fault)
 {
+    if (table->is_cut_short) {
+        return FAIL(fault, STATUS_INTERRUPTED, "the run was interrupted before %s was whole",
+                    table->path);
+    }
     FILE *stream = table->stream;
     table->stream = NULL;
     errno = ENOSPC; /* the likely cause of an earlier failure, if closing finds no other */
@@ -177,8 +198,10 @@ static enum status take_survey(struct action *action)
     const struct experiment *experiment = &action->experiment;
     TRY(check_request(action, request));
     struct table *table = NEW(action->arena, struct table);
-    *table = (struct table){
-        .experiment = experiment, .path = request->csv, .line = {.arena = action->arena}};
+    *table = (struct table){.experiment = experiment,
+                            .is_cancelled = &action->handle->is_cancelled,
+                            .path = request->csv,
+                            .line = {.arena = action->arena}};
     const bool writes = request->csv != NULL && action->execution.team.rank == 0;
     TRY(action_agree(action, writes ? open_table(action, table, request->errors) : STATUS_OK));
 

@@ -12,7 +12,7 @@ enum { MOST_DIMENSIONS = 1000000 };
  */
 static const double batch_work = 1e6;
 
-/* What an error estimate is taken to cost, in solves. */
+/* What an error estimate is taken to cost, in solves, unless the solver says. */
 static const double error_cost = 2;
 
 struct workspace {
@@ -25,18 +25,22 @@ static enum status make_level(const struct solver *solver, size_t level,
 {
     const size_t samples =
         level > 0 && solver->gives == AMLMC_GIVES_CONTRIBUTIONS ? evidence->samples : 0;
-    size_t elements = 0;
-    double seconds = 0;
-    if (solver->level(solver->context, level, samples, samples > 0 ? evidence->contributions : NULL,
-                      &elements, &seconds) != 0) {
+    amlmc_level made = {.index = level,
+                        .samples = samples,
+                        .contributions = samples > 0 ? evidence->contributions : NULL};
+    if (solver->level(solver->context, &made) != 0) {
         return FAIL(fault, level > 0 ? STATUS_LIMIT : STATUS_INPUT, "the solver has no level %zu",
                     level);
     }
-    const double work = 1e9 * seconds;
-    if (elements == 0 || !(work > 0 && isfinite(work))) {
+    const size_t elements = made.elements;
+    const double work = 1e9 * made.seconds, error_work = made.error_seconds != 0
+                                                             ? 1e9 * made.error_seconds
+                                                             : error_cost * work;
+    if (elements == 0 || !(work > 0 && error_work > 0 && isfinite(work + error_work))) {
         return FAIL(fault, STATUS_INPUT,
-                    "the solver gave level %zu %zu elements and %g seconds; both must be above 0",
-                    level, elements, seconds);
+                    "the solver gave level %zu %zu elements, %g seconds and %g for errors; each "
+                    "must be finite and above 0",
+                    level, elements, made.seconds, 1e-9 * error_work);
     }
     size_t lanes = LANES;
     while (lanes > 1 && (double)lanes * work > batch_work) {
@@ -48,7 +52,7 @@ static enum status make_level(const struct solver *solver, size_t level,
                                 .cells = solver->gives == AMLMC_GIVES_CONTRIBUTIONS ? elements : 1,
                                 .lanes = lanes,
                                 .work = work,
-                                .error_work = error_cost * work};
+                                .error_work = error_work};
     return STATUS_OK;
 }
 
@@ -102,8 +106,14 @@ static void evaluate(const void *self, const struct discretisation *mesh, void *
             errors[i] = NAN;
         }
     }
-    solver->solve(solver->context, level_of(mesh), batch->count, workspace->points,
-                  workspace->values, errors, gives_contributions ? batch->contributions : NULL);
+    solver->solve(
+        solver->context,
+        &(amlmc_batch){.level = level_of(mesh),
+                       .samples = batch->count,
+                       .points = workspace->points,
+                       .values = workspace->values,
+                       .errors = errors,
+                       .contributions = gives_contributions ? batch->contributions : NULL});
     for (size_t i = 0; i < batch->count * quantities; i++) {
         const size_t sample = i / quantities, row = i % quantities;
         batch->values[row * LANES + sample] = workspace->values[i];

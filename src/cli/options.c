@@ -34,7 +34,7 @@ const char options_help[] =
     "For sample:\n"
     "  --samples N      how many (required)\n"
     "  --errors         add the adjoint error estimates\n"
-    "  --csv PATH       write a row per sample\n"
+    "  --csv PATH       write a row per sample; - is standard output\n"
     "\n"
     "Exit status: 0 done and the tolerance met; 2 bad usage or input; 3 ran, but\n"
     "cannot vouch for the tolerance; 1 anything else. See also: man amlmc\n";
@@ -203,7 +203,8 @@ static bool read_values(struct options *options, const struct words *words)
     options->has_seed = words->values[SEED] != NULL;
     options->folder = words->values[OUTPUT];
     options->backend = words->values[BACKEND];
-    options->csv = words->values[CSV];
+    const char *csv = words->values[CSV];
+    options->csv = csv != NULL && strcmp(csv, "-") == 0 ? "/dev/stdout" : csv;
     options->json = words->values[JSON] != NULL;
     options->quiet = words->values[QUIET] != NULL;
     options->resume = words->values[RESUME] != NULL;

@@ -44,11 +44,17 @@ static void erase(struct display *display)
     }
 }
 
-void display_progress(void *context, size_t levels, uint64_t samples, double seconds,
-                      double remaining)
+void display_progress(void *context, const amlmc_progress *progress)
 {
     struct display *display = context;
+    const double seconds = progress->seconds, remaining = progress->remaining;
     display->seconds = seconds;
+    if (!display->has_warned && progress->trouble != NULL && seconds >= long_run / 4) {
+        erase(display);
+        fprintf(stderr, "amlmc: warning: %s; the run goes on, but will save nothing\n",
+                progress->trouble);
+        display->has_warned = true;
+    }
     if (!display->has_forecast && seconds >= long_run / 4 && remaining > 2 * long_run) {
         erase(display);
         fputs("amlmc: at this rate the rest will take about ", stderr);
@@ -60,8 +66,8 @@ void display_progress(void *context, size_t levels, uint64_t samples, double sec
         return;
     }
     erase(display);
-    fprintf(stderr, "amlmc: %zu level%s, %.4g samples in ", levels, levels == 1 ? "" : "s",
-            (double)samples);
+    fprintf(stderr, "amlmc: %zu level%s, %.4g samples in ", progress->levels,
+            progress->levels == 1 ? "" : "s", (double)progress->samples);
     print_duration(seconds);
     if (isfinite(remaining)) {
         fputs(", about ", stderr);

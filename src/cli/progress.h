@@ -8,7 +8,7 @@
 
 struct display {
     bool is_terminal; /* one line is then redrawn; a log gets a new one now and then */
-    bool is_drawn, has_forecast;
+    bool is_drawn, has_forecast, has_warned;
     double due;     /* the time of the next line */
     double seconds; /* so far */
 };

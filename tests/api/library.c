@@ -11,7 +11,9 @@
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 static const double truth = 0.2325441579;
 
@@ -166,12 +168,11 @@ static void *cancel_on_thread(void *experiment)
     return NULL;
 }
 
-static void cancel_after_pilots(void *experiment, size_t levels, uint64_t samples, double seconds,
-                                double remaining)
+static void cancel_after_pilots(void *experiment, const amlmc_progress *progress)
 {
-    if (!isnan(remaining) && samples > 100000) {
+    if (!isnan(progress->remaining) && progress->samples > 100000) {
         pthread_t thread;
-        ck_assert(levels > 0 && seconds >= 0);
+        ck_assert(progress->levels > 0 && progress->seconds >= 0 && progress->trouble == NULL);
         ck_assert_int_eq(pthread_create(&thread, NULL, cancel_on_thread, experiment), 0);
         ck_assert_int_eq(pthread_join(thread, NULL), 0);
     }
@@ -195,6 +196,65 @@ START_TEST(a_cancelled_run_gives_its_estimate_so_far)
 
     amlmc_experiment_cancel(experiment);
     ck_assert_int_eq(amlmc_experiment_sample(experiment, 1000000000000, 0, NULL), AMLMC_UNFINISHED);
+}
+END_TEST
+
+static void note_trouble(void *context, const amlmc_progress *progress)
+{
+    struct text *text = context;
+    if (progress->trouble != NULL && text->length == 0) {
+        text_add(text, "%s", progress->trouble);
+    }
+}
+
+/** ## A folder that cannot be made is known from the start, not after hours */
+START_TEST(trouble_with_the_folder_is_told_at_once)
+{
+    struct text trouble = {.arena = test_arena};
+    amlmc_experiment *experiment = decay("seed=1");
+    amlmc_experiment_set_output(experiment, "/dev/null/below", 0);
+    amlmc_experiment_set_progress(experiment, note_trouble, &trouble);
+    ck_assert_int_eq(amlmc_experiment_run(experiment), AMLMC_ERROR);
+    ck_assert_str_eq(text_string(&trouble), amlmc_experiment_message(experiment));
+    ck_assert_double_eq_tol(number(experiment, "quantities.0.estimate"), truth, 4.5e-3);
+}
+END_TEST
+
+struct table_reader {
+    amlmc_experiment *experiment;
+    const char *path;
+    size_t lines;
+};
+
+static void *cancel_at_first_line(void *context)
+{
+    struct table_reader *reader = context;
+    FILE *stream = fopen(reader->path, "r");
+    for (int byte; (byte = getc(stream)) != EOF;) {
+        if (byte == '\n' && reader->lines++ == 0) {
+            amlmc_experiment_cancel(reader->experiment);
+        }
+    }
+    fclose(stream);
+    return NULL;
+}
+
+/** ## A table stops when it is cancelled
+ *
+ * Writing a row takes longer than solving for it. The table goes into a pipe, whose reader cancels
+ * at the first line, so no more rows may follow than the pipe holds.
+ */
+START_TEST(a_table_stops_when_it_is_cancelled)
+{
+    struct table_reader reader = {.experiment = decay("seed=1"),
+                                  .path = text_format(test_arena, "%s/pipe", test_folder())};
+    pthread_t thread;
+    ck_assert_int_eq(mkfifo(reader.path, 0600), 0);
+    ck_assert_int_eq(pthread_create(&thread, NULL, cancel_at_first_line, &reader), 0);
+    ck_assert_int_eq(amlmc_experiment_sample(reader.experiment, 100000, 0, reader.path),
+                     AMLMC_UNFINISHED);
+    ck_assert_int_eq(pthread_join(thread, NULL), 0);
+    ck_assert_uint_lt(reader.lines, 50000);
 }
 END_TEST
 
@@ -252,4 +312,5 @@ END_TEST
 CHAPTER("The library", fields_are_read_by_their_paths, one_experiment_serves_for_every_action,
         a_mistake_is_reported_by_the_next_action, the_last_setting_of_a_key_counts,
         runs_at_once_do_not_disturb_each_other, a_cancelled_run_gives_its_estimate_so_far,
+        trouble_with_the_folder_is_told_at_once, a_table_stops_when_it_is_cancelled,
         the_hosts_locale_changes_nothing)

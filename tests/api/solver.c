@@ -14,17 +14,18 @@ enum { MOST_LEVELS = 18, QUANTITIES = 2 };
 
 struct host {
     size_t level_limit;
-    double failing_share;
+    double failing_share, error_cost;
     size_t level_count, elements[MOST_LEVELS];
     double *nodes[MOST_LEVELS];
 };
 
 /* Halves the elements whose contribution is at least a quarter of the largest; without
  * contributions, all of them. */
-static int make_level(void *context, size_t level, size_t samples, const double *contributions,
-                      size_t *elements, double *seconds)
+static int make_level(void *context, amlmc_level *request)
 {
     struct host *host = context;
+    const size_t level = request->index, samples = request->samples;
+    const double *contributions = request->contributions;
     if (level == host->level_limit) {
         return 1;
     }
@@ -43,19 +44,20 @@ static int make_level(void *context, size_t level, size_t samples, const double 
         nodes[++count] = old[i + 1];
     }
     host->nodes[level] = nodes;
-    *elements = host->elements[level] = count;
-    *seconds = 1e-8 * (double)count;
+    request->elements = host->elements[level] = count;
+    request->seconds = 1e-8 * (double)count;
+    request->error_seconds = host->error_cost * request->seconds;
     return 0;
 }
 
-static void solve(void *context, size_t level, size_t samples, const double *points, double *values,
-                  double *errors, double *contributions)
+static void solve(void *context, const amlmc_batch *batch)
 {
     const struct host *host = context;
-    const double *x = host->nodes[level];
-    const size_t elements = host->elements[level];
-    for (size_t sample = 0; sample < samples; sample++) {
-        const double a = points[2 * sample], b = points[2 * sample + 1];
+    const double *x = host->nodes[batch->level];
+    const size_t elements = host->elements[batch->level];
+    double *values = batch->values, *errors = batch->errors, *contributions = batch->contributions;
+    for (size_t sample = 0; sample < batch->samples; sample++) {
+        const double a = batch->points[2 * sample], b = batch->points[2 * sample + 1];
         double sum = 0;
         for (size_t i = 0; i < elements; i++) {
             const double piece = a * (x[i + 1] - x[i]) * sqrt((x[i] + x[i + 1]) / 2);
@@ -134,6 +136,24 @@ START_TEST(contributions_come_back_to_the_solver)
 }
 END_TEST
 
+static double cost_with_errors_at(double error_cost)
+{
+    struct host host = {.level_limit = MOST_LEVELS, .error_cost = error_cost};
+    amlmc_experiment *experiment =
+        with_solver(&host, AMLMC_GIVES_ERRORS, "tolerance: {rmse: 1e-3}");
+    amlmc_experiment_run(experiment);
+    return amlmc_result_number(amlmc_experiment_result(experiment), "cost");
+}
+
+/** ## An error estimate costs two solves, unless the solver says otherwise */
+START_TEST(an_estimate_costs_what_the_solver_says)
+{
+    ck_assert_double_eq(cost_with_errors_at(0), cost_with_errors_at(2));
+    ck_assert_double_gt(cost_with_errors_at(50), 2 * cost_with_errors_at(2));
+    ck_assert_double_nan(cost_with_errors_at(-1));
+}
+END_TEST
+
 /** ## Failed samples, or too few levels, never pass for success */
 START_TEST(failure_never_passes_for_success)
 {
@@ -173,5 +193,5 @@ START_TEST(the_yaml_names_the_quantities)
 END_TEST
 
 CHAPTER("A solver of one's own", the_tolerance_is_met_with_estimates_or_without,
-        contributions_come_back_to_the_solver, failure_never_passes_for_success,
-        the_yaml_names_the_quantities)
+        contributions_come_back_to_the_solver, an_estimate_costs_what_the_solver_says,
+        failure_never_passes_for_success, the_yaml_names_the_quantities)

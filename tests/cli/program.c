@@ -145,8 +145,24 @@ START_TEST(each_row_of_the_table_belongs_together)
         ck_assert_double_eq_tol(cells[2] + cells[3], exp(-cells[1]), 1e-4);
     }
     ck_assert_str_eq(next, "\n");
-    expect(AMLMC("sample", saved(DECAY), "--samples", "2", "--csv", "/dev/stdout", "--quiet"), 0,
+    expect(AMLMC("sample", saved(DECAY), "--samples", "2", "--csv", "-", "--quiet"), 0,
            "sample,k,final\n1,1.", "");
+}
+END_TEST
+
+/** ## The table never takes the place of the experiment or its mesh */
+START_TEST(the_table_spares_the_inputs)
+{
+    const char *file = saved(PLATE), *mesh = text_format(test_arena, "%s.msh", file);
+    const char *triangles = contents_of(test_source_path("yaml/l-shape.msh"));
+    assert_ok(file_replace(mesh, triangles, strlen(triangles), &test_fault));
+    const char *const inputs[][2] = {{file, PLATE}, {mesh, triangles}};
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        expect(AMLMC("sample", file, "--set", "pde.domain={gmsh: decay.yaml.msh}", "--samples", "2",
+                     "--csv", inputs[i][0]),
+               2, "", "would overwrite");
+        ck_assert(strcmp(contents_of(inputs[i][0]), inputs[i][1]) == 0);
+    }
 }
 END_TEST
 
@@ -203,5 +219,5 @@ END_TEST
 
 CHAPTER("The program", each_command_prints_its_result, bad_usage_and_bad_input_are_exit_two,
         a_run_that_cannot_vouch_is_exit_three, the_bytes_do_not_depend_on_threads_or_the_back_end,
-        each_row_of_the_table_belongs_together, a_failure_to_write_is_exit_one,
-        a_signal_gives_the_estimate_so_far)
+        each_row_of_the_table_belongs_together, the_table_spares_the_inputs,
+        a_failure_to_write_is_exit_one, a_signal_gives_the_estimate_so_far)
