@@ -19,6 +19,11 @@ function Image(image)
   return image
 end
 
+function RawBlock(raw)
+  raw.text = raw.text:gsub(' src="doc/', ' src="')
+  return raw
+end
+
 function Pandoc(document)
   local first = document.blocks[1]
   document.meta.pagetitle = first.t == "Header" and pandoc.utils.stringify(first) or "amlmc"
