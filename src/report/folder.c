@@ -9,8 +9,11 @@
 #include "base/file.h"
 #include "base/hash.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -198,8 +201,41 @@ static bool sweep_entry(const struct folder *folder, const char *name)
                                        : ownership == OWNERSHIP_EDITED;
 }
 
+/* Whether `file` is NAME.PID-N.part, as file_replace leaves it, from a process that is gone. */
+static bool is_abandoned_copy(const char *file, const char *name)
+{
+    static const char digits[] = "0123456789";
+    const size_t length = strlen(name);
+    if (strncmp(file, name, length) != 0 || file[length] != '.') {
+        return false;
+    }
+    const char *number = file + length + 1, *dash = number + strspn(number, digits);
+    const long process = strtol(number, NULL, 10);
+    return *dash == '-' && strcmp(dash + 1 + strspn(dash + 1, digits), ".part") == 0 &&
+           process > 0 && process <= INT_MAX && kill((pid_t)process, 0) != 0 && errno == ESRCH;
+}
+
+static void remove_abandoned_copies(const struct folder *folder)
+{
+    DIR *listing = opendir(folder->path);
+    if (listing == NULL) {
+        return;
+    }
+    for (const struct dirent *file; (file = readdir(listing)) != NULL;) {
+        bool abandoned = is_abandoned_copy(file->d_name, manifest_name);
+        for (size_t i = 0; i < folder->count && !abandoned; i++) {
+            abandoned = is_abandoned_copy(file->d_name, folder->entries[i].name);
+        }
+        if (abandoned) {
+            unlinkat(dirfd(listing), file->d_name, 0);
+        }
+    }
+    closedir(listing);
+}
+
 enum status folder_sweep(struct folder *folder, struct fault *fault)
 {
+    remove_abandoned_copies(folder);
     struct folder swept = {.arena = folder->arena, .path = folder->path};
     for (size_t i = 0; i < folder->count; i++) {
         if (folder->entries[i].stored || sweep_entry(folder, folder->entries[i].name)) {

@@ -139,8 +139,9 @@ static void add_quantity(struct gallery *gallery, const struct result *result, s
         solutions_draw_curves(
             figure_new(gallery, file_name(arena, "solutions", result, q),
                        "The curve that the quantity is read from. A dot marks where it is taken."),
-            text_format(arena, "%s, in %zu sample%s", quantity->name, result->solution_count,
-                        result->solution_count > 1 ? "s" : ""),
+            result->solution_count > 1
+                ? text_format(arena, "%s, in %zu samples", quantity->name, result->solution_count)
+                : quantity->name,
             result->solutions, result->solution_count, q);
     }
     if (statistics_has_distribution(quantity)) {

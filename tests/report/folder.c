@@ -112,7 +112,7 @@ END_TEST
 /** ## A kill at any moment leaves a folder that the next run can use
  *
  * A child writes one report after another, each different, until we kill it at a random moment.
- * Every file must then still be recognised as ours.
+ * Every file must then still be recognised as ours, and one that it left half written must go.
  */
 START_TEST(a_kill_disowns_no_file)
 {
@@ -128,7 +128,13 @@ START_TEST(a_kill_disowns_no_file)
         nanosleep(&(struct timespec){.tv_nsec = (long)(2e7 * test_uniform())}, NULL);
         kill(child, SIGKILL);
         waitpid(child, NULL, 0);
+        const char *ours = text_format(test_arena, "levels.csv.%d-7.part", (int)child);
+        const char *theirs = text_format(test_arena, "notes.csv.%d-7.part", (int)child);
+        put(ours, "level,ele");
+        put(theirs, "a stranger's");
         ck_assert_ptr_null(strstr(report(2, -1), "are kept"));
+        ck_assert_int_ne(access(path(ours), F_OK), 0);
+        ck_assert_int_eq(unlink(path(theirs)), 0);
     }
 }
 END_TEST
