@@ -175,6 +175,10 @@ enum status read_over(const struct reader *reader, const struct node *node,
         const char *name = "";
         support->kind = PDE_PART;
         TRY(read_text(reader, node, &name));
+        if (same_word(name, "all")) {
+            notes_add(reader->warnings,
+                      "'over: all' is the whole boundary; for the domain, leave 'over' out.");
+        }
         return read_part(reader, model, name, node->place, true, &support->part);
     }
     support->kind = PDE_BOX;

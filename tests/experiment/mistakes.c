@@ -202,6 +202,8 @@ START_TEST(what_may_be_meant_otherwise_is_pointed_out)
             ck_assert_str_eq(warnings.items[0], changes[i][2]);
         }
     }
+    const struct notes warnings = ACCEPTED(.text = replaced(PLATE, "u}", "u, over: all}")).warnings;
+    ck_assert(warnings.count == 1 && strstr(warnings.items[0], "whole boundary") != NULL);
 }
 END_TEST
 
