@@ -9,8 +9,11 @@ enum { VARIANCE_COLUMNS = 2 };
 
 const char *tabulate_mean(struct arena *arena, const struct quantity_result *quantity, double mean)
 {
-    /* An error far below the tolerance earns two more digits, and no more. */
-    return digits_to_error(arena, mean, fmax(sqrt(quantity->mse), sqrt(quantity->tolerance) / 100));
+    /* Without a bias, the sampling error is all that is known. An error far below the tolerance
+     * earns two more digits than that asks for, or five in all if the tolerance is loose. */
+    const double error = sqrt(isfinite(quantity->mse) ? quantity->mse : quantity->variance);
+    const double least = fmin(sqrt(quantity->tolerance) / 100, fabs(quantity->estimate) / 1000);
+    return digits_to_error(arena, mean, fmax(error, least));
 }
 
 static void add_mean(struct table *table, const struct quantity_result *quantity, double mean)

@@ -7,6 +7,7 @@
 #include "report/escape.h"
 #include "report/report.h"
 #include "report/specimen.h"
+#include "report/tabulate.h"
 #include "support/chapter.h"
 
 #include <jansson.h>
@@ -64,6 +65,22 @@ START_TEST(text_states_the_answer)
     }
     result = specimen_result(test_arena, (struct specimen){.quantities = 1});
     assert_holds(in_words(&result), "There is no estimate.");
+}
+END_TEST
+
+/** ## Neither a loose tolerance nor an unknown bias spoils the digits */
+START_TEST(digits_follow_what_is_known)
+{
+    struct quantity_result quantity = {
+        .estimate = 1.6487212, .variance = 4e-4, .mse = 4e-4, .tolerance = 1e12};
+    ck_assert_str_eq(tabulate_mean(test_arena, &quantity, quantity.estimate), "1.649");
+    quantity.mse = 1e-30;
+    ck_assert_str_eq(tabulate_mean(test_arena, &quantity, quantity.estimate), "1.6487");
+    quantity.tolerance = 1e-12;
+    for (int i = 0; i < 2; i++) {
+        quantity.mse = i == 0 ? NAN : INFINITY;
+        ck_assert_str_eq(tabulate_mean(test_arena, &quantity, quantity.estimate), "1.649");
+    }
 }
 END_TEST
 
@@ -159,5 +176,5 @@ START_TEST(random_names_come_out_clean)
 END_TEST
 
 CHAPTER("Forms of a result", the_error_chooses_the_digits, text_states_the_answer,
-        json_keeps_every_bit, surveys_have_their_own_forms, text_stays_text,
-        random_names_come_out_clean)
+        digits_follow_what_is_known, json_keeps_every_bit, surveys_have_their_own_forms,
+        text_stays_text, random_names_come_out_clean)
