@@ -105,21 +105,20 @@ enum status bench_answers(const struct bench *bench)
     return STATUS_OK;
 }
 
-/* A curve has a point every half decade, for three decades or until its runs grow too long. */
+/* A curve has a point every half decade, for three decades. Its slope is over the last. */
 enum { CURVE_POINTS = 7, SLOPE_POINTS = 3 };
-static const double LONGEST_RUN = 12;
+
+/* Where the curves start, with random and with Sobol points, so as to end within seconds. */
+static const double loosest_rmse[MODELS][2] = {{2e-2, 1e-4}, {3e-2, 1e-3}, {1e-1, 1e-4}};
 
 /* Adds a block of lines "rmse amlmc odeint CVODE" for gnuplot, and prints the curve's row. */
 static enum status trace_curve(const struct bench *bench, struct question question,
                                struct peers *peers, struct text *data)
 {
     const bool sobol = question.sampling == SAMPLING_SOBOL;
-    const double loosest = question.rmse, growth = sobol ? 4 : 10;
+    const double loosest = loosest_rmse[question.model][sobol];
     double seconds[CURVE_POINTS];
-    size_t count = 0;
-    for (; count < SLOPE_POINTS ||
-           (count < CURVE_POINTS && growth * seconds[count - 1] < LONGEST_RUN);
-         count++) {
+    for (size_t count = 0; count < CURVE_POINTS; count++) {
         question.rmse = loosest * pow(10, -(double)count / 2);
         struct answer answer;
         TRY(typical_answer(bench, question, true, &answer));
@@ -131,8 +130,9 @@ static enum status trace_curve(const struct bench *bench, struct question questi
     text_add(data, "\n\n");
     bench_row("%s, %s | %.0e | %s | %.0e | %s | %.2f | %s", examples[question.model].name,
               sobol ? "Sobol" : "random", loosest, bench_time(bench, seconds[0]), question.rmse,
-              bench_time(bench, seconds[count - 1]),
-              log10(seconds[count - SLOPE_POINTS] / seconds[count - 1]), sobol ? "-1" : "-2");
+              bench_time(bench, seconds[CURVE_POINTS - 1]),
+              log10(seconds[CURVE_POINTS - SLOPE_POINTS] / seconds[CURVE_POINTS - 1]),
+              sobol ? "-1" : "-2");
     return STATUS_OK;
 }
 
@@ -144,9 +144,9 @@ enum status bench_slopes(const struct bench *bench)
         "Problem and points | From rmse | Time | To rmse | Time | Slope, last decade | Expected");
     for (enum model model = 0; model < MODELS; model++) {
         struct peers *peers = peers_new(bench, model);
-        TRY(trace_curve(bench, (struct question){model, SAMPLING_RANDOM, 2e-2, .threads = 1}, peers,
+        TRY(trace_curve(bench, (struct question){model, SAMPLING_RANDOM, .threads = 1}, peers,
                         &data));
-        TRY(trace_curve(bench, (struct question){model, SAMPLING_SOBOL, 1e-4, .threads = 1}, peers,
+        TRY(trace_curve(bench, (struct question){model, SAMPLING_SOBOL, .threads = 1}, peers,
                         &data));
     }
     TRY(file_make_folder("tests/out", bench->fault));

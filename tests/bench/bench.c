@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { LEAST_TURNS = 7 };
-static const double TURN_SECONDS = 5e-4, TASK_SECONDS = 0.15;
+enum { LEAST_TURNS = 2 };
+static const double TURN_SECONDS = 5e-4, TASK_SECONDS = 0.2;
 
 void bench_race(struct bench_task *tasks, size_t count)
 {
@@ -78,6 +78,11 @@ const char *bench_time(const struct bench *bench, double seconds)
     return isnan(seconds)
                ? "-"
                : text_format(bench->arena, "%s %s", bench_number(bench, seconds), units[unit]);
+}
+
+const char *bench_megabytes(const struct bench *bench, double bytes)
+{
+    return text_format(bench->arena, "%s MB", bench_number(bench, bytes / 1e6));
 }
 
 const char *bench_at_least(const struct bench *bench, double ratio, double target)

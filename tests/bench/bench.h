@@ -18,7 +18,7 @@ struct bench {
 typedef enum status bench_section(const struct bench *bench);
 
 bench_section bench_forward, bench_instructions, bench_answers, bench_threads, bench_memory,
-    bench_slopes;
+    bench_slopes, bench_laws, bench_states;
 bench_section bench_channel, bench_flow, bench_crossover, bench_plume, bench_steps;
 
 struct bench_task {
@@ -39,6 +39,7 @@ void bench_row(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* Cells of a table. Each is "-" for NaN, which stands for what could not be measured. */
 const char *bench_time(const struct bench *bench, double seconds);
+const char *bench_megabytes(const struct bench *bench, double bytes);
 const char *bench_number(const struct bench *bench, double number);
 
 /* The ratio, and "(missed)" if it is on the wrong side of its target. */

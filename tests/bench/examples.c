@@ -6,13 +6,16 @@ const struct example examples[MODELS] = {{"Oscillator", "oscillator.yaml", -0.43
                                          {"Lorenz", "lorenz.yaml", 0.8389298343},
                                          {"Two-body", "two-body.yaml", 6.2166145532}};
 
+const char *example_path(const struct bench *bench, enum model model)
+{
+    return text_format(bench->arena, "%s/yaml/%s", bench->sources, examples[model].file);
+}
+
 enum status example_load(const struct bench *bench, enum model model, enum kernel_backend backend,
                          const char *const *overrides, struct experiment *experiment)
 {
     const struct experiment_source source = {
-        .path = text_format(bench->arena, "%s/yaml/%s", bench->sources, examples[model].file),
-        .overrides = overrides,
-        .backend = backend};
+        .path = example_path(bench, model), .overrides = overrides, .backend = backend};
     return experiment_load(bench->arena, &source, experiment, bench->fault);
 }
 

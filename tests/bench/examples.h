@@ -13,6 +13,8 @@ struct example {
 
 extern const struct example examples[MODELS];
 
+const char *example_path(const struct bench *bench, enum model model);
+
 enum status example_load(const struct bench *bench, enum model model, enum kernel_backend backend,
                          const char *const *overrides, struct experiment *experiment);
 

@@ -16,7 +16,7 @@ static const double AGREEMENT = 1e-3;
 
 static const double PEER_BIAS = 1e-4;
 
-struct trial {
+struct samples {
     enum model model;
     struct experiment experiment;
     struct discretisation mesh;
@@ -25,39 +25,41 @@ struct trial {
     double *values, *errors;
 };
 
-static enum status trial_open(const struct bench *bench, enum model model,
-                              enum kernel_backend backend, bool errors, struct trial *trial)
+static enum status samples_open(const struct bench *bench, enum model model,
+                                enum kernel_backend backend, bool errors, struct samples *samples)
 {
     struct arena *arena = bench->arena;
-    *trial = (struct trial){.model = model,
-                            .points = lanes_new(arena, (size_t)BATCHES * MOST_PARAMETERS),
-                            .values = lanes_new(arena, BATCHES),
-                            .errors = errors ? lanes_new(arena, 1) : NULL};
-    TRY(example_load(bench, model, backend, OVERRIDES("algorithm=paper"), &trial->experiment));
-    const struct problem *problem = &trial->experiment.problem;
-    TRY(problem->methods->first_mesh(problem->self, (const double[]){0}, arena, &trial->mesh,
+    *samples = (struct samples){.model = model,
+                                .points = lanes_new(arena, (size_t)BATCHES * MOST_PARAMETERS),
+                                .values = lanes_new(arena, BATCHES),
+                                .errors = errors ? lanes_new(arena, 1) : NULL};
+    TRY(example_load(bench, model, backend, OVERRIDES("algorithm=paper"), &samples->experiment));
+    const struct problem *problem = &samples->experiment.problem;
+    TRY(problem->methods->first_mesh(problem->self, (const double[]){0}, arena, &samples->mesh,
                                      bench->fault));
     problem->methods->forecast(problem->self, 0);
-    trial->workspace = problem->methods->new_workspace(problem->self, &trial->mesh, errors, arena);
+    samples->workspace =
+        problem->methods->new_workspace(problem->self, &samples->mesh, errors, arena);
     const struct points *points = points_new(arena, POINTS_RANDOM, 1, 0, problem->dimensions);
     for (size_t batch = 0; batch < BATCHES; batch++) {
-        points_fill(points, batch * LANES, LANES, trial->points + batch * MOST_PARAMETERS * LANES);
+        points_fill(points, batch * LANES, LANES,
+                    samples->points + batch * MOST_PARAMETERS * LANES);
     }
     return STATUS_OK;
 }
 
 static void solve_by_amlmc(void *context)
 {
-    const struct trial *trial = context;
-    const struct problem *problem = &trial->experiment.problem;
+    const struct samples *samples = context;
+    const struct problem *problem = &samples->experiment.problem;
     uint8_t outcomes[LANES];
     for (size_t i = 0; i < BATCHES; i++) {
         struct batch batch = {.count = LANES,
-                              .points = trial->points + i * MOST_PARAMETERS * LANES,
-                              .values = trial->values + i * LANES,
-                              .errors = trial->errors,
+                              .points = samples->points + i * MOST_PARAMETERS * LANES,
+                              .values = samples->values + i * LANES,
+                              .errors = samples->errors,
                               .outcomes = outcomes};
-        problem->methods->evaluate(problem->self, &trial->mesh, trial->workspace, &batch);
+        problem->methods->evaluate(problem->self, &samples->mesh, samples->workspace, &batch);
     }
 }
 
@@ -69,9 +71,9 @@ struct hand {
     double *parameters, *scratch, *values;
 };
 
-static struct hand hand_new(struct arena *arena, const struct trial *trial)
+static struct hand hand_new(struct arena *arena, const struct samples *samples)
 {
-    const struct parameters *parameters = &trial->experiment.parameters;
+    const struct parameters *parameters = &samples->experiment.parameters;
     expr_id random[MOST_PARAMETERS];
     for (size_t k = 0; k < parameters->draws.count; k++) {
         random[k] = parameters->items[k].value;
@@ -82,9 +84,9 @@ static struct hand hand_new(struct arena *arena, const struct trial *trial)
                    &(struct kernel_signature){.inputs = {parameters->draws},
                                               .outputs = {{parameters->draws.count, random}}});
     kernel_set_forecast(set, 0);
-    return (struct hand){.solver = by_hand_new(arena, trial->model, trial->mesh.elements),
+    return (struct hand){.solver = by_hand_new(arena, samples->model, samples->mesh.elements),
                          .laws = laws,
-                         .points = trial->points,
+                         .points = samples->points,
                          .parameters = lanes_new(arena, MOST_PARAMETERS),
                          .scratch = lanes_new(arena, kernel_scratch_rows(laws)),
                          .values = lanes_new(arena, BATCHES)};
@@ -103,7 +105,7 @@ static void solve_by_hand(void *context)
     }
 }
 
-static enum status check_agreement(const struct bench *bench, const struct trial *ours,
+static enum status check_agreement(const struct bench *bench, const struct samples *ours,
                                    const struct hand *hand)
 {
     for (size_t i = 0; i < SAMPLES; i++) {
@@ -117,9 +119,9 @@ static enum status check_agreement(const struct bench *bench, const struct trial
 
 static enum status compare_samples(const struct bench *bench, enum model model)
 {
-    struct trial forward, adjoint;
-    TRY(trial_open(bench, model, KERNEL_NATIVE, false, &forward));
-    TRY(trial_open(bench, model, KERNEL_NATIVE, true, &adjoint));
+    struct samples forward, adjoint;
+    TRY(samples_open(bench, model, KERNEL_NATIVE, false, &forward));
+    TRY(samples_open(bench, model, KERNEL_NATIVE, true, &adjoint));
     struct hand hand = hand_new(bench->arena, &forward);
     struct bench_task tasks[] = {{.run = solve_by_amlmc, .context = &forward},
                                  {.run = solve_by_amlmc, .context = &adjoint},
@@ -152,11 +154,11 @@ enum status bench_forward(const struct bench *bench)
 static enum status time_instructions(const struct bench *bench, const char *name,
                                      enum kernel_backend backend)
 {
-    struct trial trials[MODELS];
+    struct samples samples[MODELS];
     struct bench_task tasks[MODELS];
     for (enum model model = 0; model < MODELS; model++) {
-        TRY(trial_open(bench, model, backend, false, &trials[model]));
-        tasks[model] = (struct bench_task){.run = solve_by_amlmc, .context = &trials[model]};
+        TRY(samples_open(bench, model, backend, false, &samples[model]));
+        tasks[model] = (struct bench_task){.run = solve_by_amlmc, .context = &samples[model]};
     }
     bench_race(tasks, MODELS);
     bench_row("%s, %s | %s | %s | %s", name, backend == KERNEL_NATIVE ? "native" : "tape",

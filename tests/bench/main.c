@@ -14,6 +14,8 @@ static const struct section {
 } sections[] = {
     {"forward", "One sample of an ODE on the first mesh", bench_forward},
     {"instructions", "A forward sample on each instruction set and back end", bench_instructions},
+    {"laws", "A draw from each law, beside a sample of the oscillator", bench_laws},
+    {"states", "A sample of a method-of-lines system against its states", bench_states},
     {"answers", "Time to an answer, on one thread", bench_answers},
     {"slopes", "Time against tolerance", bench_slopes},
     {"threads", "Two threads against one", bench_threads},

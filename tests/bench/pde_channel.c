@@ -1,6 +1,6 @@
 /* A whole sample of the paper's advection-diffusion example, against LAPACK's band solver alone
  * and against DOLFIN. All three solve the same equations, and must get the same integral. */
-#include "bench/pde.h"
+#include "bench/trial.h"
 
 #include "base/blas.h"
 
@@ -102,8 +102,7 @@ static struct band *band_new(struct arena *arena, double w, double *integral)
 }
 
 static enum status compare(const struct bench *bench, const char *peer, double seconds,
-                           double integral, const struct pde_trial *trial, double ours,
-                           double target)
+                           double integral, const struct trial *trial, double ours, double target)
 {
     if (!(fabs(integral / trial->values[0] - 1) < AGREEMENT)) {
         return FAIL(bench->fault, STATUS_SAMPLE, "%s gets %g, and amlmc %g", peer, integral,
@@ -116,8 +115,8 @@ static enum status compare(const struct bench *bench, const char *peer, double s
 
 /* The script prints a time and an integral for each way of using DOLFIN. Its path and its argument
  * travel in the environment, so that the shell does not read them. */
-static enum status compare_dolfin(const struct bench *bench, const struct pde_trial *trial,
-                                  double w, double ours)
+static enum status compare_dolfin(const struct bench *bench, const struct trial *trial, double w,
+                                  double ours)
 {
     static const char *const ways[] = {"DOLFIN: assemble and solve",
                                        "DOLFIN: add two stored matrices and solve"};
@@ -153,16 +152,16 @@ static enum status compare_dolfin(const struct bench *bench, const struct pde_tr
 
 enum status bench_channel(const struct bench *bench)
 {
-    struct pde_trial forward, adjoint;
-    TRY(pde_trial_open(bench, bench->arena, &(struct experiment_source){.text = channel}, false,
-                       &forward));
-    TRY(pde_trial_open(bench, bench->arena, &(struct experiment_source){.text = channel}, true,
-                       &adjoint));
+    struct trial forward, adjoint;
+    TRY(trial_open(bench, bench->arena, &(struct experiment_source){.text = channel}, false,
+                   &forward));
+    TRY(trial_open(bench, bench->arena, &(struct experiment_source){.text = channel}, true,
+                   &adjoint));
     const double w = 200 + 400 * forward.points[0];
     double integral;
     struct band *band = band_new(bench->arena, w, &integral);
-    struct bench_task tasks[] = {{.run = pde_trial_solve, .context = &forward},
-                                 {.run = pde_trial_solve, .context = &adjoint},
+    struct bench_task tasks[] = {{.run = trial_solve, .context = &forward},
+                                 {.run = trial_solve, .context = &adjoint},
                                  {.run = band_solve, .context = band},
                                  {.run = band_copy, .context = band}};
     bench_race(tasks, COUNT_OF(tasks));

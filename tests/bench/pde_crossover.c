@@ -1,5 +1,5 @@
 /* Each way of solving a sparse system, on grids of growing size, beside the one that is chosen. */
-#include "bench/pde.h"
+#include "bench/trial.h"
 
 #include "sparse/grid.h"
 #include "sparse/plan.h"
@@ -85,7 +85,7 @@ static double time_way(struct arena *parent, struct way way, const struct sparse
         grid_fill(way.pattern, 0.01, way.symmetric ? 0 : 1, way.values + lane, way.width);
     }
     struct bench_task task = {.run = solve, .context = &way};
-    pde_race(&task, 1);
+    bench_race(&task, 1);
     arena_free(arena);
     return task.seconds / (double)way.width;
 }

@@ -4,7 +4,7 @@
  * triangles. It also gets its best ordering, and the better of its supernodal and simplicial
  * methods, for nothing. Both sides must find the same discharge.
  */
-#include "bench/pde.h"
+#include "bench/trial.h"
 
 #include "base/blas.h"
 
@@ -29,7 +29,7 @@ static const char flow_cell[] =
     "tolerance: {rmse: 1e-3}\n";
 
 /* The logarithm of the trial's first sample, at each cell's lower and then its upper triangle. */
-static enum status log_permeability(const struct bench *bench, const struct pde_trial *trial,
+static enum status log_permeability(const struct bench *bench, const struct trial *trial,
                                     size_t cells, double *values)
 {
     const struct field *field;
@@ -122,13 +122,13 @@ struct comparison {
 /* Beyond this many unknowns the simplicial method is far behind, and slow to try. */
 enum { MOST_SIMPLICIAL = 100000 };
 
-static void race_method(struct pde_trial *trial, struct rival rival, const double *outlet,
+static void race_method(struct trial *trial, struct rival rival, const double *outlet,
                         struct comparison *best)
 {
     rival.factor = cholmod_analyze(rival.matrix, rival.common);
-    struct bench_task tasks[] = {{.run = pde_trial_solve, .context = trial},
+    struct bench_task tasks[] = {{.run = trial_solve, .context = trial},
                                  {.run = rival_solve, .context = &rival}};
-    pde_race(tasks, COUNT_OF(tasks));
+    bench_race(tasks, COUNT_OF(tasks));
     best->ours = fmin(best->ours, tasks[0].seconds / (double)trial->mesh.lanes);
     if (rival.solution != NULL && tasks[1].seconds < best->theirs) {
         best->theirs = tasks[1].seconds;
@@ -144,7 +144,7 @@ static void race_method(struct pde_trial *trial, struct rival rival, const doubl
     cholmod_free_dense(&rival.work[1], rival.common);
 }
 
-static struct comparison race(struct arena *arena, struct pde_trial *trial, size_t cells,
+static struct comparison race(struct arena *arena, struct trial *trial, size_t cells,
                               const double *logarithms)
 {
     const size_t size = (cells - 1) * (cells + 1);
@@ -176,10 +176,10 @@ static enum status compare(const struct bench *bench, size_t cells)
 {
     struct bench own = *bench;
     own.arena = arena_child(bench->arena);
-    struct pde_trial trial;
+    struct trial trial;
     const struct experiment_source source = {.text =
                                                  text_format(own.arena, flow_cell, cells, cells)};
-    TRY(pde_trial_open(bench, own.arena, &source, false, &trial));
+    TRY(trial_open(bench, own.arena, &source, false, &trial));
     double *logarithms = NEW_ARRAY(own.arena, double, 2 * cells * cells);
     TRY(log_permeability(&own, &trial, cells, logarithms));
     const struct comparison found = race(own.arena, &trial, cells, logarithms);
@@ -191,7 +191,7 @@ static enum status compare(const struct bench *bench, size_t cells)
     bench_row("%zu | %zu | %s | %s | %s | %s | %s | %s | %s", trial.mesh.elements, trial.mesh.lanes,
               bench_time(bench, found.ours), bench_time(bench, found.theirs),
               bench_at_most(bench, found.ours / found.theirs, 1.5), bench_time(bench, trial.set_up),
-              pde_megabytes(bench, bytes), pde_megabytes(bench, found.their_bytes),
+              bench_megabytes(bench, bytes), bench_megabytes(bench, found.their_bytes),
               bench_number(bench, bytes / found.their_bytes));
     arena_free(own.arena);
     return STATUS_OK;

@@ -1,5 +1,5 @@
 /* The plume of yaml/plume.yaml: what adaptive levels save, and what more time steps cost. */
-#include "bench/pde.h"
+#include "bench/trial.h"
 
 #include "base/clock.h"
 
@@ -75,31 +75,12 @@ enum status bench_plume(const struct bench *bench)
 
 enum status bench_steps(const struct bench *bench)
 {
-    bench_heading(
-        "Steps | A sample | Ratio | With the error estimate | Ratio | Memory of its batch | Ratio");
-    double before[3] = {NAN, NAN, NAN};
+    struct growth growth = {0};
     for (size_t steps = 40; steps <= 4000; steps *= 10) {
-        struct arena *arena = arena_child(bench->arena);
         const struct experiment_source source = {
             .path = plume_path(bench),
-            .overrides = OVERRIDES(text_format(arena, "pde.steps=%zu", steps))};
-        struct pde_trial forward, adjoint;
-        TRY(pde_trial_open(bench, arena, &source, false, &forward));
-        TRY(pde_trial_open(bench, arena, &source, true, &adjoint));
-        struct bench_task tasks[] = {{.run = pde_trial_solve, .context = &forward},
-                                     {.run = pde_trial_solve, .context = &adjoint}};
-        pde_race(tasks, COUNT_OF(tasks));
-        const double now[3] = {tasks[0].seconds / (double)forward.mesh.lanes,
-                               tasks[1].seconds / (double)adjoint.mesh.lanes, adjoint.batch_bytes};
-        struct text cells = {.arena = arena};
-        for (size_t k = 0; k < COUNT_OF(now); k++) {
-            text_add(&cells, " | %s | %s",
-                     k < 2 ? bench_time(bench, now[k]) : pde_megabytes(bench, now[k]),
-                     bench_number(bench, now[k] / before[k]));
-            before[k] = now[k];
-        }
-        bench_row("%zu%s", forward.mesh.steps, text_string(&cells));
-        arena_free(arena);
+            .overrides = OVERRIDES(text_format(bench->arena, "pde.steps=%zu", steps))};
+        TRY(growth_row(bench, "Steps", steps, &source, &growth));
     }
     return STATUS_OK;
 }

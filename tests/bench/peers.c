@@ -26,7 +26,7 @@ static const struct {
 };
 
 /* Tolerances go from 1e-2 to 1e-11 in half decades. */
-enum { TOLERANCES = 19, OCTAVES = 12, FITTED_OCTAVES = 6 };
+enum { TOLERANCES = 19, TURNS = 8, OCTAVES = 12, FITTED_OCTAVES = 6 };
 static const double REFERENCE_TOLERANCE = 1e-12, SPREAD_TOLERANCE = 1e-8;
 
 struct calibration {
@@ -83,7 +83,8 @@ static const double *draw(const struct peers *peers, size_t count, size_t stride
     return parameters;
 }
 
-/* The bias is taken against a far tighter solve of the same samples. */
+/* The bias is taken against a far tighter solve of the same samples. They are solved in turns, each
+ * a fair spread of the parameters, and the fastest turn gives the time. */
 static const struct calibration *calibrate(struct peers *peers, enum peer peer)
 {
     struct calibration *calibration = &peers->calibrations[peer];
@@ -97,9 +98,14 @@ static const struct calibration *calibrate(struct peers *peers, enum peer peer)
     const double reference = gsl_stats_mean(values, 1, count);
     calibration->variance = gsl_stats_variance(values, 1, count);
     for (size_t k = 0; k < TOLERANCES; k++) {
-        const double start = clock_seconds();
-        libraries[peer].solve(peers->model, pow(10, -2 - (double)k / 2), count, parameters, values);
-        calibration->seconds[k] = (clock_seconds() - start) / (double)count;
+        calibration->seconds[k] = INFINITY;
+        for (size_t first = 0; first < count; first += count / TURNS) {
+            const double start = clock_seconds();
+            libraries[peer].solve(peers->model, pow(10, -2 - (double)k / 2), count / TURNS,
+                                  parameters + first * MOST_PARAMETERS, values + first);
+            calibration->seconds[k] =
+                fmin(calibration->seconds[k], (clock_seconds() - start) * TURNS / (double)count);
+        }
         calibration->bias[k] = fabs(gsl_stats_mean(values, 1, count) - reference);
     }
     calibration->made = true;

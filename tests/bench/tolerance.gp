@@ -5,7 +5,7 @@ set terminal svg size 1000, 440 font "sans,13" background "white"
 set output "tests/out/tolerance.svg"
 set logscale xy
 set format xy "10^{%L}"
-set xrange [3e-2:5e-8]
+set xrange [2e-1:5e-8]
 set yrange [1e-4:1e4]
 set xtics 100
 set ytics 100

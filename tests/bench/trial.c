@@ -1,15 +1,13 @@
-#include "bench/pde.h"
+#include "bench/trial.h"
 
 #include "base/clock.h"
 #include "random/points.h"
 
 #include <math.h>
 
-static const double LONG_TURN = 0.5;
-
-void pde_trial_solve(void *context)
+void trial_solve(void *context)
 {
-    struct pde_trial *trial = context;
+    struct trial *trial = context;
     const struct problem *problem = &trial->experiment.problem;
     struct batch batch = {.count = trial->mesh.lanes,
                           .points = trial->points,
@@ -19,11 +17,10 @@ void pde_trial_solve(void *context)
     problem->methods->evaluate(problem->self, &trial->mesh, trial->workspace, &batch);
 }
 
-enum status pde_trial_open(const struct bench *bench, struct arena *arena,
-                           const struct experiment_source *source, bool errors,
-                           struct pde_trial *trial)
+enum status trial_open(const struct bench *bench, struct arena *arena,
+                       const struct experiment_source *source, bool errors, struct trial *trial)
 {
-    *trial = (struct pde_trial){0};
+    *trial = (struct trial){0};
     const size_t at_first = arena_available(arena);
     const double start = clock_seconds();
     TRY(experiment_load(arena, source, &trial->experiment, bench->fault));
@@ -37,7 +34,7 @@ enum status pde_trial_open(const struct bench *bench, struct arena *arena,
                 trial->points);
     const size_t with_mesh = arena_available(arena);
     trial->workspace = problem->methods->new_workspace(problem->self, &trial->mesh, errors, arena);
-    pde_trial_solve(trial);
+    trial_solve(trial);
     trial->set_up = clock_seconds() - start;
     trial->mesh_bytes = (double)(at_first - with_mesh);
     trial->batch_bytes = (double)(with_mesh - arena_available(arena));
@@ -53,25 +50,34 @@ enum status pde_trial_open(const struct bench *bench, struct arena *arena,
     return STATUS_OK;
 }
 
-void pde_race(struct bench_task *tasks, size_t count)
+enum status growth_row(const struct bench *bench, const char *what, size_t size,
+                       const struct experiment_source *source, struct growth *growth)
 {
-    for (int turn = 0; turn < 2; turn++) {
-        double total = 0;
-        for (struct bench_task *task = tasks; task < tasks + count; task++) {
-            const double start = clock_seconds();
-            task->run(task->context);
-            const double seconds = clock_seconds() - start;
-            task->seconds = turn == 0 ? seconds : fmin(task->seconds, seconds);
-            total += seconds;
-        }
-        if (total < LONG_TURN) {
-            bench_race(tasks, count);
-            return;
-        }
+    const bool is_first = growth->costs[0] == 0;
+    if (is_first) {
+        bench_heading(text_format(bench->arena,
+                                  "%s | A sample | Ratio | With the error estimate | Ratio | "
+                                  "Memory of its batch | Ratio",
+                                  what));
     }
-}
-
-const char *pde_megabytes(const struct bench *bench, double bytes)
-{
-    return text_format(bench->arena, "%s MB", bench_number(bench, bytes / 1e6));
+    struct arena *arena = arena_child(bench->arena);
+    struct trial forward, adjoint;
+    TRY(trial_open(bench, arena, source, false, &forward));
+    TRY(trial_open(bench, arena, source, true, &adjoint));
+    struct bench_task tasks[] = {{.run = trial_solve, .context = &forward},
+                                 {.run = trial_solve, .context = &adjoint}};
+    bench_race(tasks, COUNT_OF(tasks));
+    const struct growth now = {{tasks[0].seconds / (double)forward.mesh.lanes,
+                                tasks[1].seconds / (double)adjoint.mesh.lanes,
+                                adjoint.batch_bytes}};
+    struct text cells = {.arena = arena};
+    for (size_t k = 0; k < COUNT_OF(now.costs); k++) {
+        text_add(&cells, " | %s | %s",
+                 k < 2 ? bench_time(bench, now.costs[k]) : bench_megabytes(bench, now.costs[k]),
+                 bench_number(bench, is_first ? NAN : now.costs[k] / growth->costs[k]));
+    }
+    bench_row("%zu%s", size, text_string(&cells));
+    *growth = now;
+    arena_free(arena);
+    return STATUS_OK;
 }
