@@ -31,7 +31,7 @@ struct price {
     double fixed, per_step;
 };
 
-static const struct price LOADING = {3e-4, 4e-6}, COMPILING = {0.02, 1.5e-4};
+static const struct price LOADING = {3e-4, 4e-6}, COMPILING = {0.02, 1.2e-4};
 
 /* The share of a solver's time on the tape that native code can be counted on to save. */
 static const double SAVING = 0.5;

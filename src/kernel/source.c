@@ -20,8 +20,7 @@ static void print_preamble(struct text *text, const struct tape *tape)
 {
     static const char *const formulas[STEP_OPERATIONS] = {VECTOR_FORMULAS(DEFINE)};
     text_add(text, "%s\ntypedef __SIZE_TYPE__ size;\n", tape->definitions);
-    text_add(text, "#define R(area, offset) *(stored *)(area + i + offset)\n");
-    text_add(text, "#define U(area, offset) *(stored *)(area + offset)\n");
+    text_add(text, "#define AT(pointer, offset) *(stored *)(pointer + offset)\n");
     for (size_t op = 0; op < STEP_OPERATIONS; op++) {
         if (formulas[op] != NULL) {
             text_add(text, "#define F%zu(a, b, c) %s\n", op, formulas[op]);
@@ -31,7 +30,7 @@ static void print_preamble(struct text *text, const struct tape *tape)
 
 static void print_place(struct text *text, struct location location)
 {
-    text_add(text, "%c(p%d, %lu)", location.varies ? 'R' : 'U', location.area,
+    text_add(text, "AT(%s%d, %lu)", location.varies ? "row" : "area", location.area,
              (unsigned long)location.offset);
 }
 
@@ -69,10 +68,16 @@ static void print_run(struct text *text, const struct tape *tape, const struct s
     text_add(text, "(double *const *areas, size lanes)\n{\n");
     for (size_t area = 0; area < AREAS; area++) {
         if (used[area]) {
-            text_add(text, "  double *p%zu = areas[%zu];\n", area, area);
+            text_add(text, "  double *area%zu = areas[%zu];\n", area, area);
         }
     }
     text_add(text, "  for (size i = 0; i < lanes; i += %zu) {\n", tape->width);
+    /* Compilers take a third longer over a sum of three at every access. */
+    for (size_t area = 0; area < AREAS; area++) {
+        if (used[area]) {
+            text_add(text, "    double *row%zu = area%zu + i;\n", area, area);
+        }
+    }
     size_t order[PROGRAM_STRETCH];
     overlap_order(steps, first, end, order);
     for (size_t i = 0; i < end - first; i++) {
