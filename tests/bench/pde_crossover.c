@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* A way that would take more memory than this is not tried. */
-static const double MOST_BYTES = 1e9;
+static const double MOST_BYTES = 5e8;
 
 struct way {
     const struct sparse_pattern *pattern;
@@ -117,7 +117,7 @@ static void compare(const struct bench *bench, int32_t side, bool symmetric)
 
 enum status bench_crossover(const struct bench *bench)
 {
-    const int32_t sides[] = {5, 23, 64, 128, 256, 500, 800};
+    const int32_t sides[] = {5, 23, 64, 256, 500};
     bench_heading(
         "Matrix | Unknowns | Lanes | Half as wide | Scalar | SuiteSparse | LAPACK band | Chosen");
     for (int symmetric = 1; symmetric >= 0; symmetric--) {

@@ -57,7 +57,7 @@ enum status bench_plume(const struct bench *bench)
                         &experiment, bench->fault));
     bench_heading("rmse | Adaptive | Its finest elements x steps | Uniform | Its finest | Uniform "
                   "over adaptive");
-    for (int halvings = 0; halvings < 3; halvings++) {
+    for (int halvings = -1; halvings <= 1; halvings++) {
         const double rmse = ldexp(experiment.settings.goals[0].rmse, -halvings);
         struct run adaptive, uniform;
         TRY(run_to(bench, "dwr", rmse, &adaptive));
