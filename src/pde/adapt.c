@@ -13,8 +13,12 @@
 
 enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's width, in a level */
 
-/* A part is refined unless its error is less than this share of the other's. */
+/* A part may be passed over if its error is less than this share of the other's. But then the
+ * next level does not check its estimate. So in units of the tolerance it must be harmless, or the
+ * other so large that the next level is not the last. */
 #define WORTH_REFINING 0.25
+#define HARMLESS 0.5
+#define FAR_FROM_DONE 1000
 
 /* The share of the contributions that is not trusted to cancel again. */
 #define DISTRUST 0.1
@@ -59,7 +63,12 @@ static double error_of(const struct part *part)
             evidence->weights[row % evidence->quantities] * (fabs(net) + DISTRUST * gross);
         squares += isfinite(error) ? error * error : 0;
     }
-    return sqrt(squares);
+    return sqrt(squares / fmax((double)evidence->samples, 1));
+}
+
+static bool needs_refining(double error, double other)
+{
+    return error >= WORTH_REFINING * other || (error > HARMLESS && other < FAR_FROM_DONE);
 }
 
 /* The binary logarithm of each element's claim on pieces, which is at most 0. */
@@ -197,7 +206,7 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
     const struct mesh mesh = layout->mesh;
     const size_t *pieces = NULL;
     if (kind_of(model) == REFINER_UNIFORM) {
-        if (model->box_cells[0] > 0) {
+        if (layout->is_box) {
             return grow_box(arena, model, or_default(refiner->factor, 2), layout, fault);
         }
         pieces = marked_pieces(part, NULL, or_default(refiner->factor, 2));
@@ -249,13 +258,13 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
 {
     const double in_space = error_of(space);
     const double in_time = error_of(time);
-    if (in_space >= WORTH_REFINING * in_time) {
+    if (needs_refining(in_space, in_time)) {
         TRY(refine_space(arena, model, space, layout, fault));
     } else {
         const struct mesh mesh = layout->mesh;
         TRY(bisect_into(arena, space, &mesh, marked_pieces(space, NULL, 1), &layout->mesh, fault));
     }
-    if (model->is_parabolic && in_time >= WORTH_REFINING * in_space) {
+    if (model->is_parabolic && needs_refining(in_time, in_space)) {
         TRY(refine_time(arena, model, time, layout, fault));
     } else if (model->is_parabolic) {
         layout->grid = grid_split(arena, &layout->grid, marked_pieces(time, NULL, 1));

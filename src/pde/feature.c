@@ -10,7 +10,7 @@ enum {
     BLOCK = 256,
     STENCIL = 6,         /* the corners, then the middles of the edges opposite */
     MOST_DEPTH = 12,     /* of subdivision */
-    MOST_OPEN = 1 << 15, /* pieces that a sweep may open, beyond four for each that it was given */
+    MOST_OPEN = 1 << 15, /* pieces that a sweep may open, beyond four for each cell */
 };
 
 /* The stencil stays this far inside its piece, off the seams that have been cut already. */
@@ -83,7 +83,7 @@ static struct sweep sweep_start(const struct resolution *resolution, const struc
                           *pieces,
                           {.arena = pieces->arena},
                           {.arena = pieces->arena},
-                          4 * pieces->count + MOST_OPEN};
+                          4 * resolution->domain->mesh.cell_count + MOST_OPEN};
 }
 
 static void sweep_turn(struct sweep *sweep)
@@ -147,7 +147,8 @@ static void cut_piece(struct sweep *sweep, const struct piece *piece, const doub
     const double level = at_integers ? round((low + high) / 2) : 0;
     const bool is_curved = bend > STRAIGHT * (high - low);
     const bool is_coarse =
-        bend > FLAT * (high - low) || piece->depth < (sweep->resolution->is_fine ? 3 : 1);
+        bend >
+        (piece->depth < (sweep->resolution->is_fine ? 3 : 1) ? FLAT / 16 : FLAT) * (high - low);
     if (is_curved && is_coarse && low - bend <= level && level <= high + bend &&
         sweep_open(sweep, piece)) {
         return;

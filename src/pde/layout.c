@@ -14,9 +14,10 @@ enum { FIRST_STEPS = 8, MOST_LAYERS = 256 };
 #define THINNEST 1e-9
 
 /* Every layer between two jumps gets its share of the cells, and one at least. */
-static struct grid divide_axis(struct arena *arena, const struct pde_model *model, size_t axis,
-                               double cells)
+struct grid layout_axis(struct arena *arena, const struct pde_model *model, size_t axis,
+                        double growth)
 {
+    const double cells = ceil((double)model->box_cells[axis] * growth * (1 - 1e-12));
     const struct switch_search search = {{1, &model->diffusion},
                                          model->position[axis],
                                          model->mesh.low[axis],
@@ -42,16 +43,11 @@ static struct grid divide_axis(struct arena *arena, const struct pde_model *mode
     return grid_from_runs(arena, search.start, layers, made);
 }
 
-struct mesh layout_box(struct arena *arena, const struct pde_model *model, double growth)
+struct mesh layout_product(struct arena *arena, const struct pde_model *model,
+                           const struct grid axes[2])
 {
     const size_t dimension = model->mesh.dimension;
-    struct grid axes[2] = {{0}};
-    size_t cells[2] = {0};
-    for (size_t axis = 0; axis < dimension; axis++) {
-        const double wanted = ceil((double)model->box_cells[axis] * growth * (1 - 1e-12));
-        axes[axis] = divide_axis(arena, model, axis, wanted);
-        cells[axis] = axes[axis].elements;
-    }
+    const size_t cells[2] = {axes[0].elements, axes[1].elements};
     struct mesh mesh = mesh_box(arena, dimension, model->mesh.low, model->mesh.high, cells);
     double *coordinates = NEW_ARRAY(arena, double, mesh.vertex_count *dimension);
     for (size_t axis = 0; axis < dimension; axis++) {
@@ -63,6 +59,15 @@ struct mesh layout_box(struct arena *arena, const struct pde_model *model, doubl
     }
     mesh.coordinates = coordinates;
     return mesh;
+}
+
+struct mesh layout_box(struct arena *arena, const struct pde_model *model, double growth)
+{
+    struct grid axes[2] = {{0}};
+    for (size_t axis = 0; axis < model->mesh.dimension; axis++) {
+        axes[axis] = layout_axis(arena, model, axis, growth);
+    }
+    return layout_product(arena, model, axes);
 }
 
 struct expr_list layout_data(struct arena *arena, const struct pde_model *model)
@@ -81,13 +86,26 @@ struct expr_list layout_data(struct arena *arena, const struct pde_model *model)
     return (struct expr_list){count, data};
 }
 
+static const double *switches_of(struct arena *arena, const struct pde_model *model,
+                                 struct expr_list roots, size_t *count)
+{
+    const struct switch_search search = {roots, model->time, model->start, model->end, true};
+    const double *times = switches_find(arena, model->graph, &search, count);
+    *count = times ? *count : 0;
+    return times;
+}
+
+const double *layout_switches(struct arena *arena, const struct pde_model *model, size_t *count)
+{
+    return switches_of(arena, model, layout_data(arena, model), count);
+}
+
 static struct grid pin_switches(struct arena *arena, const struct pde_model *model,
                                 const struct grid *grid, struct expr_list roots)
 {
-    const struct switch_search search = {roots, model->time, model->start, model->end, true};
     size_t count = 0;
-    const double *times = switches_find(arena, model->graph, &search, &count);
-    return times ? grid_pin(arena, grid, times, count) : *grid;
+    const double *times = switches_of(arena, model, roots, &count);
+    return count > 0 ? grid_pin(arena, grid, times, count) : *grid;
 }
 
 static struct grid first_grid(struct arena *arena, const struct pde_model *model)
@@ -114,6 +132,7 @@ struct layout layout_first(struct arena *arena, const struct pde_model *model)
         analysis_jump_kinds(model->graph, (struct expr_list){1, &model->diffusion}, arena) &
             EXPR_SPACE;
     return (struct layout){.mesh = has_layers ? layout_box(arena, model, 1) : model->mesh,
+                           .is_box = model->box_cells[0] > 0,
                            .grid =
                                model->is_parabolic ? first_grid(arena, model) : (struct grid){0}};
 }

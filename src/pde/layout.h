@@ -7,8 +7,15 @@
 struct layout {
     struct mesh mesh;
     struct grid grid;  /* no elements if the problem is stationary */
-    size_t generation; /* how often a box has been refined uniformly */
+    bool is_box;       /* the mesh is one of layout_box */
+    size_t generation; /* how often the box has been refined uniformly */
 };
+
+/* The number of a quantity's contributions. */
+static inline size_t layout_cells(const struct layout *layout)
+{
+    return layout->mesh.cell_count + layout->grid.elements;
+}
 
 /* The powers of the element's size and of the step by which a quantity's error falls. */
 struct orders {
@@ -18,10 +25,19 @@ struct orders {
 /* The equation's coefficients and its boundary data. */
 struct expr_list layout_data(struct arena *arena, const struct pde_model *model);
 
+/* The times at which they switch. */
+const double *layout_switches(struct arena *arena, const struct pde_model *model, size_t *count);
+
 struct layout layout_first(struct arena *arena, const struct pde_model *model);
 
 /* The model's box with its cells multiplied by `growth` in each direction, rounded up. */
 struct mesh layout_box(struct arena *arena, const struct pde_model *model, double growth);
+
+/* The same in two stages: the lines across one axis, and the mesh that has those of both. */
+struct grid layout_axis(struct arena *arena, const struct pde_model *model, size_t axis,
+                        double growth);
+struct mesh layout_product(struct arena *arena, const struct pde_model *model,
+                           const struct grid axes[2]);
 
 /* The new layout borrows nothing from the old. */
 enum status layout_refine(struct arena *arena, const struct pde_model *model, struct orders orders,

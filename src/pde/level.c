@@ -4,6 +4,7 @@
 #include "pde/stepper.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Samples share the lanes while the fine system has no more unknowns than this, counted with the
  * stages squared and twice if it is not symmetric. Its factor then takes up to about 1 GB. */
@@ -11,6 +12,10 @@
 
 #define BATCH_NANOSECONDS 2e6
 #define NEWTON_ITERATIONS 4
+
+/* A level is subdivided twice; and in time alone up to five times, while a sample is this cheap. */
+#define CHEAP_NANOSECONDS 1e7
+enum { USUAL_DEPTH = 2, MOST_DEPTH = 5, MOST_CELLS_TO_SPLIT = 2048, PIECES = 4 };
 
 static size_t choose_width(const struct weak *weak, const struct mesh *mesh, struct method method)
 {
@@ -98,14 +103,6 @@ static double error_work(const struct level *level, double forward)
            effort.solves * size * sqrt(functions) * pow(stages, 2) * (0.5 + 1.5 * quantities);
 }
 
-struct timeline level_timeline(struct arena *arena, const struct level *level,
-                               const struct grid *grid)
-{
-    const struct discrete *coarse = level->coarse;
-    return timeline_new(arena, grid, coarse->stepping.scheme.stages,
-                        coarse->space.size * coarse->width * sizeof(double));
-}
-
 static struct mesh_view view_of(const struct layout *layout)
 {
     return (struct mesh_view){.dimension = layout->mesh.dimension,
@@ -130,12 +127,14 @@ struct discretisation level_new(struct arena *arena, const struct weak *weak, st
     const size_t width = choose_width(weak, &layout->mesh, method);
     level->coarse = discrete_new(arena, weak, &level->domain, method, width);
     if (weak->model->is_parabolic) {
-        level->timeline = level_timeline(arena, level, &layout->grid);
+        level->timeline = timeline_new(arena, &layout->grid, level->coarse->stepping.scheme.stages,
+                                       level->coarse->space.size * width * sizeof(double));
     }
     const struct effort effort =
         find_effort(level, weak->forms[FORM_REACTION].count > 0 ? NEWTON_ITERATIONS : 1);
     const double work =
         kernel_work(weak->inputs.draw) + effort.assembly + effort.factors + effort.solves;
+    level->work = work;
     size_t lanes = width;
     while (lanes < LANES && 2 * (double)lanes * work <= BATCH_NANOSECONDS) {
         lanes *= 2;
@@ -143,38 +142,120 @@ struct discretisation level_new(struct arena *arena, const struct weak *weak, st
     return (struct discretisation){.self = level,
                                    .elements = layout->mesh.cell_count,
                                    .steps = layout->grid.elements,
-                                   .cells = layout->mesh.cell_count + layout->grid.elements,
+                                   .cells = layout_cells(layout),
                                    .lanes = lanes,
                                    .work = work,
                                    .error_work = error_work(level, work),
                                    .view = view_of(layout)};
 }
 
-struct enrichment {
+static bool splits_mesh(const struct level *level, enum split split)
+{
+    return split == SPLIT_ALL && level->layout.mesh.cell_count <= MOST_CELLS_TO_SPLIT;
+}
+
+bool level_may_subdivide(const struct level *level, enum split split)
+{
+    const bool is_cheap = split == SPLIT_TIME && level->work < CHEAP_NANOSECONDS;
+    return (level->layout.grid.elements > 0 || splits_mesh(level, split)) &&
+           level->depth < (is_cheap ? MOST_DEPTH : USUAL_DEPTH);
+}
+
+/* Bisects every cell; `parents` is replaced by each new cell's entry in it. */
+static struct mesh bisect_all(struct arena *arena, const struct mesh *mesh, uint32_t **parents)
+{
+    bool *marked = NEW_ARRAY(arena, bool, mesh->cell_count);
+    memset(marked, true, mesh->cell_count * sizeof *marked);
+    const uint32_t *own = NULL;
+    const struct mesh finer = mesh_bisect(arena, mesh, marked, &own);
+    uint32_t *inherited = NEW_ARRAY(arena, uint32_t, finer.cell_count);
+    for (size_t cell = 0; cell < finer.cell_count; cell++) {
+        inherited[cell] = (*parents)[own[cell]];
+    }
+    *parents = inherited;
+    return finer;
+}
+
+static const struct subdivision *subdivide(struct arena *arena, const struct level *level,
+                                           enum split split)
+{
+    struct layout layout = level->layout;
+    const size_t cells = layout.mesh.cell_count;
+    uint32_t *origins = NEW_ARRAY(arena, uint32_t, cells);
+    for (uint32_t cell = 0; cell < cells; cell++) {
+        origins[cell] = cell;
+    }
+    for (size_t pieces = 1; pieces < PIECES && splits_mesh(level, split); pieces *= 2) {
+        layout.mesh = bisect_all(arena, &layout.mesh, &origins);
+    }
+    if (layout.grid.elements > 0) {
+        size_t *pieces = NEW_ARRAY(arena, size_t, layout.grid.elements);
+        for (size_t step = 0; step < layout.grid.elements; step++) {
+            pieces[step] = PIECES;
+        }
+        layout.grid = grid_split(arena, &level->layout.grid, pieces);
+    }
+    uint32_t *parents = NEW_ARRAY(arena, uint32_t, layout_cells(&layout));
+    memcpy(parents, origins, layout.mesh.cell_count * sizeof *parents);
+    for (size_t step = 0; step < layout.grid.elements; step++) {
+        const double middle = layout.grid.nodes[step] + grid_step(&layout.grid, step) / 2;
+        parents[layout.mesh.cell_count + step] =
+            (uint32_t)(cells + grid_locate(&level->layout.grid, middle));
+    }
+    struct subdivision *subdivision = NEW(arena, struct subdivision);
+    *subdivision = (struct subdivision){
+        level_new(arena, level->coarse->weak, level->method, &layout), parents};
+    ((struct level *)subdivision->mesh.self)->depth = level->depth + 1;
+    return subdivision;
+}
+
+/* The making of a part that has waited: a subdivision, or else the fine discretisation. */
+struct task {
     struct level *level;
+    bool is_subdivision;
+    enum split split;
     struct arena *arena;
 };
 
-static enum status enrich(void *context)
+static enum status make_part(void *context)
 {
-    struct enrichment *task = context;
+    struct task *task = context;
     struct level *level = task->level;
-    task->arena = arena_child(level->reserve);
-    level->fine = discrete_new(task->arena, level->coarse->weak, &level->domain,
-                               method_enrich(level->method), level->coarse->width);
+    if (task->is_subdivision && !level->subdivisions[task->split]) {
+        task->arena = arena_child(level->reserve);
+        level->subdivisions[task->split] = subdivide(task->arena, level, task->split);
+    } else if (!task->is_subdivision && !level->fine) {
+        task->arena = arena_child(level->reserve);
+        level->fine = discrete_new(task->arena, level->coarse->weak, &level->domain,
+                                   method_enrich(level->method), level->coarse->width);
+    }
     return STATUS_OK;
 }
 
-const struct discrete *level_fine(struct level *level)
+static void provide(struct task task, struct arena *own)
 {
-    const struct discrete *fine = NULL;
-#pragma omp critical(amlmc_level_fine)
+    enum status status = STATUS_OK;
+#pragma omp critical(amlmc_level_reserve)
     {
-        struct enrichment task = {level, NULL};
-        if (!level->fine && arena_guard(level->reserve, enrich, &task) != STATUS_OK && task.arena) {
+        status = arena_guard(task.level->reserve, make_part, &task);
+        if (status != STATUS_OK && task.arena) {
             arena_free(task.arena);
         }
-        fine = level->fine;
     }
-    return fine;
+    if (status != STATUS_OK) {
+        arena_exhausted(own);
+    }
+}
+
+const struct discrete *level_fine(struct level *level, struct arena *own)
+{
+    provide((struct task){.level = level}, own);
+    return level->fine;
+}
+
+const struct subdivision *level_subdivision(struct level *level, enum split split,
+                                            struct arena *own)
+{
+    provide((struct task){.level = level, .is_subdivision = true, .split = split}, own);
+    return level->subdivisions[split];
 }

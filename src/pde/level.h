@@ -7,26 +7,37 @@
 #include "pde/timeline.h"
 #include "problem/problem.h"
 
+/* Which of a level's steps and elements are split in four: the steps, or also a small mesh. */
+enum split { SPLIT_TIME, SPLIT_ALL, SPLIT_KINDS };
+
+struct subdivision {
+    struct discretisation mesh;
+    const uint32_t *parents; /* of its elements and then its steps, among the level's */
+};
+
 struct level {
     struct layout layout;
     struct method method;
     struct domain domain;
     struct timeline timeline;
     const struct discrete *coarse;
-    /* Most of the set-up is the error estimate's, so that waits until someone needs it. */
+    double work;
+    size_t depth; /* how many subdivisions it is from one of the estimator's levels */
+    /* These wait until someone needs them. */
     struct arena *reserve;
     const struct discrete *fine;
+    const struct subdivision *subdivisions[SPLIT_KINDS];
 };
 
 /* The discretisation's `self` is the level. The layout must live as long as the arena. */
 struct discretisation level_new(struct arena *arena, const struct weak *weak, struct method method,
                                 const struct layout *layout);
 
-/* Any thread may ask. NULL if there is not the memory. */
-const struct discrete *level_fine(struct level *level);
+bool level_may_subdivide(const struct level *level, enum split split);
 
-/* The timeline of a grid, for this level's vectors. */
-struct timeline level_timeline(struct arena *arena, const struct level *level,
-                               const struct grid *grid);
+/* Any thread may ask. If there is not the memory, its own arena is exhausted. */
+const struct discrete *level_fine(struct level *level, struct arena *own);
+const struct subdivision *level_subdivision(struct level *level, enum split split,
+                                            struct arena *own);
 
 #endif

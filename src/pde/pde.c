@@ -1,9 +1,10 @@
 /* The methods of a PDE's problem, and the choices that its file leaves open. */
 #include "pde/pde.h"
 
+#include "pde/first.h"
 #include "pde/picture.h"
 #include "pde/posed.h"
-#include "pde/solver.h"
+#include "pde/retry.h"
 
 struct pde {
     const struct weak *weak;
@@ -17,7 +18,11 @@ static enum status first_mesh(void *self, const double *rmse, struct arena *aren
 {
     (void)rmse, (void)fault;
     const struct pde *pde = self;
-    *mesh = level_new(arena, pde->weak, pde->method, &pde->first);
+    struct layout layout = pde->first;
+    if (!pde->weak->model->as_paper) {
+        first_resolve_time(arena, pde->weak, pde->method, &layout);
+    }
+    *mesh = level_new(arena, pde->weak, pde->method, &layout);
     return STATUS_OK;
 }
 
@@ -45,8 +50,9 @@ static void *new_workspace(const void *self, const struct discretisation *mesh, 
 static void evaluate(const void *self, const struct discretisation *mesh, void *workspace,
                      struct batch *batch)
 {
-    (void)self;
-    solver_evaluate(workspace, mesh->work, batch);
+    (void)self, (void)mesh;
+    solver_evaluate(workspace, batch);
+    retry_failures(workspace, batch);
 }
 
 static void explain(const void *self, const double *point, uint8_t outcome, struct text *text)
@@ -65,7 +71,9 @@ static void explain(const void *self, const double *point, uint8_t outcome, stru
              "of a negative number"},
         [FAILURE_NEWTON] = {"Newton's method does not converge",
                             "with this source the equation may have no solution, or one that blows "
-                            "up; if it has, start from a finer mesh"},
+                            "up; if it has one, start from more cells or steps"},
+        [FAILURE_GROWTH] = {"the solution grows too fast for the time steps",
+                            "it may blow up; if it does not, give more 'steps'"},
         [FAILURE_NO_EVENT] = {"an event never happens",
                               "lengthen 'time', give the quantity an 'otherwise', or, if the first "
                               "mesh is too coarse to show it, give that more cells"},
@@ -142,6 +150,20 @@ static void describe_choices(struct pde *pde)
     }
 }
 
+static void resolve_diffusion(struct arena *arena, struct pde *pde)
+{
+    const size_t given = pde->first.mesh.cell_count;
+    if (!first_resolve_diffusion(arena, pde->weak, &pde->first)) {
+        notes_add(&pde->warnings,
+                  "the diffusion has features much finer than the first mesh, whose effect the "
+                  "error estimates do not see; start from a mesh that resolves them");
+    }
+    if (pde->first.mesh.cell_count > given) {
+        notes_add(&pde->notes, "the first mesh has %zu elements, not %zu, to resolve the diffusion",
+                  pde->first.mesh.cell_count, given);
+    }
+}
+
 enum status pde_problem_new(struct arena *arena, const struct pde_model *model,
                             struct kernel_set *kernels, struct problem *problem,
                             struct fault *fault)
@@ -156,6 +178,9 @@ enum status pde_problem_new(struct arena *arena, const struct pde_model *model,
     TRY(weak_new(arena, model, kernels, &pde->weak, fault));
     TRY(posed_check(arena, pde->weak, &pde->first.mesh, &pde->warnings, fault));
     describe_choices(pde);
+    if (!model->as_paper) {
+        resolve_diffusion(arena, pde);
+    }
     *problem = (struct problem){.methods = &methods,
                                 .self = pde,
                                 .dimensions = pde->weak->inputs.dimensions,

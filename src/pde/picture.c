@@ -77,7 +77,7 @@ static void shoot_steps(struct film *film, struct solver *solver)
         evaluator_offset(solver->evaluator, solver->stepping->system->scheme.stages);
     const double span = solver->model->end - solver->model->start;
     for (size_t index = 0; index < grid->elements && film->frames < FRAMES; index++) {
-        const double *nodes = solver_step(solver, &solver->trajectory, index);
+        const double *nodes = solver_step(solver, index);
         if (solver->outcomes[0] >= OUTCOME_FAILED) {
             return;
         }

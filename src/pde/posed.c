@@ -154,6 +154,17 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
                   "the equation jumps with u or at a random time, which no mesh can "
                   "follow: convergence is slow, and the error estimates do not see the jump");
     }
+    for (size_t i = 0; i < weak->model->quantity_count; i++) {
+        const struct pde_quantity *quantity = &weak->model->quantities[i];
+        const struct expr_list integrand = {1, &quantity->expression};
+        if (quantity->support.kind != PDE_POINT &&
+            analysis_jump_kinds(weak->model->graph, integrand, arena) & EXPR_STATE) {
+            notes_add(warnings,
+                      "the integrand of %s jumps with u, so it is only sampled: its error falls "
+                      "slowly, and may be estimated too small. A steep tanh avoids both",
+                      quantity->name);
+        }
+    }
     return STATUS_OK;
 }
 

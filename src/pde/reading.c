@@ -3,11 +3,18 @@
  *     dt = -(c + c_J dJ) / (dc/dt),
  *
  * in which c is zero but for the interpolation by which the time was found.
+ *
+ * A crossing may also have been smeared away, so that the event comes late or never. At the nearest
+ * miss, the error closes the share r = -c_J dJ / c of the gap. That adds to the event's error
+ * min(1, (4 r)^2) times the change that a hit would make, which soon vanishes on finer meshes.
  */
 #include "pde/reading.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Before an event, a miss counts if it comes within this share of the condition's largest size. */
+#define NEAR_ENOUGH 0.9
 
 struct reading *readings_new(struct arena *arena, const struct pde_model *model)
 {
@@ -25,6 +32,9 @@ void reading_begin(struct reading *reading, const struct pde_quantity *quantity)
     *reading = (struct reading){.search = reading->search};
     if (quantity->is_event) {
         crossing_begin(reading->search, &quantity->crossing, LANE_GROUP);
+        for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+            reading->approached[lane] = reading->missed[lane] = INFINITY;
+        }
     }
 }
 
@@ -43,20 +53,21 @@ static void take(struct reading *reading, size_t quantity, const struct solved_s
 {
     read_node(quantity, solved, node, reading->value);
     reading->taken = lane_set_first(solved->system->width);
+    struct probe *probe = &reading->probes[PROBE_VALUE];
     for (size_t lane = 0; lane < solved->system->width; lane++) {
-        reading->step[lane] = solved->index;
-        reading->place[lane] = solved->system->nodes[node].place;
-        reading->scale[lane] = 1;
-        reading->offset[lane] = -reading->value[lane];
+        probe->step[lane] = solved->index;
+        probe->place[lane] = solved->system->nodes[node].place;
+        probe->scale[lane] = 1;
+        probe->offset[lane] = -reading->value[lane];
     }
 }
 
-static double interpolate(const struct reading *reading, size_t nodes, const double *weights,
+static double interpolate(const struct probe *probe, size_t nodes, const double *weights,
                           size_t lane)
 {
     double sum = 0;
     for (size_t j = 0; j < nodes; j++) {
-        sum += weights[j] * reading->history[j][lane];
+        sum += weights[j] * probe->history[j][lane];
     }
     return sum;
 }
@@ -73,6 +84,48 @@ static const double *run_event(const struct evaluator *evaluator, size_t quantit
     return sample->results;
 }
 
+static void set_probe(struct probe *probe, size_t lane, size_t step, double place,
+                      const struct probe *source)
+{
+    probe->step[lane] = step;
+    probe->place[lane] = place;
+    for (size_t node = 0; node < MOST_NODES; node++) {
+        probe->history[node][lane] = source->history[node][lane];
+    }
+}
+
+static void end_approach(struct reading *reading, size_t lane)
+{
+    const struct probe *approach = &reading->approach;
+    if (reading->approached[lane] < reading->missed[lane]) {
+        reading->missed[lane] = reading->approached[lane];
+        set_probe(&reading->probes[PROBE_MISS], lane, approach->step[lane], approach->place[lane],
+                  approach);
+    }
+    reading->approached[lane] = INFINITY;
+}
+
+/* An approach is a miss unless it ends in a crossing. */
+static void track_approach(struct reading *reading, size_t lane, size_t index,
+                           const double conditions[CUBIC_ROWS])
+{
+    for (size_t k = 1; k < CUBIC_ROWS; k++) {
+        const double before = fabs(conditions[k - 1]), size = fabs(conditions[k]);
+        if (conditions[k - 1] * conditions[k] <= 0) {
+            reading->approached[lane] = INFINITY;
+            return;
+        }
+        if (size <= before) {
+            reading->approached[lane] = size;
+            reading->farthest[lane] = fmax(reading->farthest[lane], before);
+            set_probe(&reading->approach, lane, index, (double)k / 3,
+                      &reading->probes[PROBE_VALUE]);
+        } else {
+            end_approach(reading, lane);
+        }
+    }
+}
+
 static void search_step(struct reading *reading, size_t quantity, const struct solved_step *solved)
 {
     const struct scheme *scheme = &solved->system->scheme;
@@ -83,7 +136,8 @@ static void search_step(struct reading *reading, size_t quantity, const struct s
         scheme_curve(scheme, (double)k / 3, weights);
         for (size_t lane = 0; lane < LANE_GROUP; lane++) {
             rows[k * LANE_GROUP + lane] =
-                interpolate(reading, scheme->stages + 1, weights, lane % solved->system->width);
+                interpolate(&reading->probes[PROBE_VALUE], scheme->stages + 1, weights,
+                            lane % solved->system->width);
             rows[LANES + k * LANE_GROUP + lane] = time;
         }
     }
@@ -97,6 +151,9 @@ static void search_step(struct reading *reading, size_t quantity, const struct s
         cubic[LANES + lane] = (-5 * v[0] + 18 * v[1] - 9 * v[2] + 2 * v[3]) / 6;
         cubic[2 * LANES + lane] = (-5 * v[3] + 18 * v[2] - 9 * v[1] + 2 * v[0]) / 6;
         cubic[3 * LANES + lane] = v[3];
+        if (lane < solved->system->width && !lane_set_has(reading->taken, lane)) {
+            track_approach(reading, lane, solved->index, v);
+        }
     }
     crossing_advance(reading->search, solved->index, cubic);
     for (size_t lane = 0; lane < solved->system->width; lane++) {
@@ -109,16 +166,17 @@ static void extend_history(struct reading *reading, size_t quantity,
                            const struct solved_step *solved)
 {
     const size_t stages = solved->system->scheme.stages;
+    struct probe *latest = &reading->probes[PROBE_VALUE];
     for (size_t node = 0; node <= stages; node++) {
         double values[LANE_GROUP];
         if (node == 0 && reading->has_history) {
-            memcpy(values, reading->history[stages], sizeof values);
+            memcpy(values, latest->history[stages], sizeof values);
         } else {
             read_node(quantity, solved, node, values);
         }
         for (size_t lane = 0; lane < solved->system->width; lane++) {
             if (!lane_set_has(reading->taken, lane)) {
-                reading->history[node][lane] = values[lane];
+                latest->history[node][lane] = values[lane];
             }
         }
     }
@@ -158,73 +216,117 @@ static double condition_slope(const struct crossing_search *search, size_t lane)
             x * x * (b[3 * LANES] - b[2 * LANES]));
 }
 
-void reading_finish(struct reading *reading, size_t quantity, struct evaluator *evaluator,
-                    const struct timeline *timeline)
+/* Runs the event's kernel at a probe. The sample's `factors` are left holding J and t. */
+static const double *run_at(const struct probe *probe, size_t quantity,
+                            const struct evaluator *evaluator, const struct timeline *timeline)
 {
     const struct scheme *scheme = &evaluator->discrete->stepping.scheme;
     double *rows = evaluator->sample->factors;
-    crossing_locate(reading->search);
     for (size_t lane = 0; lane < evaluator->vector.width; lane++) {
-        if (lane_set_has(reading->taken, lane)) {
-            double weights[MOST_NODES];
-            reading->step[lane] = (size_t)reading->search->step[lane];
-            reading->place[lane] = reading->search->fraction[lane];
-            scheme_curve(scheme, reading->place[lane], weights);
-            rows[lane] = interpolate(reading, scheme->stages + 1, weights, lane);
-            rows[LANES + lane] =
-                step_time(&timeline->steps[reading->step[lane]], reading->place[lane]);
-        }
+        double weights[MOST_NODES];
+        scheme_curve(scheme, probe->place[lane], weights);
+        rows[lane] = interpolate(probe, scheme->stages + 1, weights, lane);
+        rows[LANES + lane] = step_time(&timeline->steps[probe->step[lane]], probe->place[lane]);
     }
-    const double *event = run_event(evaluator, quantity, LANE_GROUP);
-    for (size_t lane = 0; lane < evaluator->vector.width; lane++) {
-        if (!lane_set_has(reading->taken, lane)) {
-            const bool is_undefined = reading->search->step[lane] == CROSSING_UNDEFINED;
-            reading->value[lane] = is_undefined ? NAN : event[EVENT_OTHERWISE * LANES + lane];
-            continue;
-        }
-        reading->value[lane] = rows[LANES + lane];
-        const double delay =
-            -timeline->steps[reading->step[lane]].length / condition_slope(reading->search, lane);
-        /* A condition that jumps across zero at a node does so whatever the error. */
-        const bool is_jump = reading->search->high[lane] == 0 && reading->search->cubic[lane] != 0;
-        if (isfinite(delay) && !is_jump) {
-            reading->scale[lane] = delay * event[EVENT_SENSITIVITY * LANES + lane];
-            reading->offset[lane] =
-                delay * event[EVENT_CONDITION * LANES + lane] - reading->scale[lane] * rows[lane];
-        }
+    return run_event(evaluator, quantity, LANE_GROUP);
+}
+
+static void finish_value(struct reading *reading, size_t lane, const double *event,
+                         const double *rows, const struct timeline *timeline)
+{
+    if (!lane_set_has(reading->taken, lane)) {
+        const bool is_undefined = reading->search->step[lane] == CROSSING_UNDEFINED;
+        reading->value[lane] = is_undefined ? NAN : event[EVENT_OTHERWISE * LANES + lane];
+        end_approach(reading, lane);
+        return;
+    }
+    struct probe *probe = &reading->probes[PROBE_VALUE];
+    reading->value[lane] = rows[LANES + lane];
+    const double delay =
+        -timeline->steps[probe->step[lane]].length / condition_slope(reading->search, lane);
+    /* A condition that jumps across zero at a node does so whatever the error. */
+    const bool is_jump = reading->search->high[lane] == 0 && reading->search->cubic[lane] != 0;
+    if (isfinite(delay) && !is_jump) {
+        probe->scale[lane] = delay * event[EVENT_SENSITIVITY * LANES + lane];
+        probe->offset[lane] =
+            delay * event[EVENT_CONDITION * LANES + lane] - probe->scale[lane] * rows[lane];
     }
 }
 
-void reading_weights(const struct reading *reading, const struct scheme *scheme, size_t index,
-                     double weights[MOST_NODES][LANE_GROUP])
+static void finish_miss(struct reading *reading, size_t lane, const double *event,
+                        const double *rows)
+{
+    const double bar =
+        lane_set_has(reading->taken, lane) ? NEAR_ENOUGH * reading->farthest[lane] : INFINITY;
+    const double scale =
+        -event[EVENT_SENSITIVITY * LANES + lane] / event[EVENT_CONDITION * LANES + lane];
+    if (reading->missed[lane] < bar && isfinite(scale)) {
+        reading->probes[PROBE_MISS].scale[lane] = scale;
+        reading->probes[PROBE_MISS].offset[lane] = -scale * rows[lane];
+        reading->leap[lane] = rows[LANES + lane] - reading->value[lane];
+    }
+}
+
+void reading_finish(struct reading *reading, size_t quantity, struct evaluator *evaluator,
+                    const struct timeline *timeline)
+{
+    const size_t width = evaluator->vector.width;
+    const double *rows = evaluator->sample->factors;
+    struct probe *probe = &reading->probes[PROBE_VALUE];
+    crossing_locate(reading->search);
+    for (size_t lane = 0; lane < width; lane++) {
+        if (lane_set_has(reading->taken, lane)) {
+            probe->step[lane] = (size_t)reading->search->step[lane];
+            probe->place[lane] = reading->search->fraction[lane];
+        }
+    }
+    const double *event = run_at(probe, quantity, evaluator, timeline);
+    for (size_t lane = 0; lane < width; lane++) {
+        finish_value(reading, lane, event, rows, timeline);
+    }
+    event = run_at(&reading->probes[PROBE_MISS], quantity, evaluator, timeline);
+    for (size_t lane = 0; lane < width; lane++) {
+        finish_miss(reading, lane, event, rows);
+    }
+}
+
+double reading_factor(const struct reading *reading, size_t probe, size_t lane, double estimate)
+{
+    if (probe == PROBE_VALUE) {
+        return 1;
+    }
+    return reading->leap[lane] * (fabs(estimate) < 0.25 ? 16 * estimate : 1 / estimate);
+}
+
+void probe_weights(const struct probe *probe, const struct scheme *scheme, size_t index,
+                   double weights[MOST_NODES][LANE_GROUP])
 {
     memset(weights, 0, MOST_NODES * sizeof *weights);
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-        const size_t own = reading->step[lane];
-        if (reading->scale[lane] == 0 || (own != index && own != index + 1)) {
+        const size_t own = probe->step[lane];
+        if (probe->scale[lane] == 0 || (own != index && own != index + 1)) {
             continue;
         }
         double curve[MOST_NODES];
-        scheme_curve(scheme, reading->place[lane], curve);
+        scheme_curve(scheme, probe->place[lane], curve);
         if (own != index) {
-            weights[scheme->stages][lane] = reading->scale[lane] * curve[0];
+            weights[scheme->stages][lane] = probe->scale[lane] * curve[0];
         }
         for (size_t node = index > 0; own == index && node <= scheme->stages; node++) {
-            weights[node][lane] = reading->scale[lane] * curve[node];
+            weights[node][lane] = probe->scale[lane] * curve[node];
         }
     }
 }
 
-double reading_offset_in_step(const struct reading *reading, const struct scheme *scheme,
-                              size_t index, size_t lane)
+double probe_offset_in_step(const struct probe *probe, const struct scheme *scheme, size_t index,
+                            size_t lane)
 {
-    const size_t own = reading->step[lane];
+    const size_t own = probe->step[lane];
     if (own != index && own != index + 1) {
         return 0;
     }
     double curve[MOST_NODES];
-    scheme_curve(scheme, reading->place[lane], curve);
-    const double earlier =
-        own > 0 ? -reading->scale[lane] * curve[0] * reading->history[0][lane] : 0;
-    return own == index ? reading->offset[lane] - earlier : earlier;
+    scheme_curve(scheme, probe->place[lane], curve);
+    const double earlier = own > 0 ? -probe->scale[lane] * curve[0] * probe->history[0][lane] : 0;
+    return own == index ? probe->offset[lane] - earlier : earlier;
 }

@@ -6,18 +6,31 @@
 #include "ode/crossing.h"
 #include "pde/evaluator.h"
 
-/* Each array has an entry per lane. If J is the true functional at `place` in step `step`, the
- * quantity's error is scale * J + offset, to first order. */
+/* An instant at which the adjoint is to find the functional's error. Each array has an entry per
+ * lane. If J is the true functional at `place` in step `step`, what is sought is scale * J +
+ * offset. */
+struct probe {
+    size_t step[LANE_GROUP];
+    double place[LANE_GROUP], scale[LANE_GROUP], offset[LANE_GROUP];
+    double history[MOST_NODES][LANE_GROUP]; /* of an event: the functional at the step's nodes */
+};
+
+/* The value's own error; and, of an event, the share of a near miss that the error would close. */
+enum { PROBE_VALUE, PROBE_MISS, PROBES };
+
 struct reading {
     lane_set taken;
     double value[LANE_GROUP];
-    size_t step[LANE_GROUP];
-    double place[LANE_GROUP], scale[LANE_GROUP], offset[LANE_GROUP];
+    struct probe probes[PROBES];
 
-    /* Of an event: the functional at the nodes of the latest step, or of the event's. */
-    double history[MOST_NODES][LANE_GROUP];
+    /* Of an event. The value's probe holds the latest step until the event is found. */
     bool has_history;
     struct crossing_search *search;
+    struct probe approach; /* the latest point, while the condition falls in size */
+    /* The condition's size there, at the nearest miss, and at most; infinite where there is none.
+     */
+    double approached[LANE_GROUP], missed[LANE_GROUP], farthest[LANE_GROUP];
+    double leap[LANE_GROUP]; /* the change in the value, were the miss a hit */
 };
 
 /* A step that has been solved. A stationary problem has one, its opening step. */
@@ -34,16 +47,20 @@ struct reading *readings_new(struct arena *arena, const struct pde_model *model)
 void reading_begin(struct reading *reading, const struct pde_quantity *quantity);
 void reading_advance(struct reading *reading, size_t quantity, const struct solved_step *solved);
 
-/* Works out the times of an event. A lane without one gets the value `otherwise`, and no error. */
+/* Works out the times of an event. A lane without one gets the value `otherwise`. */
 void reading_finish(struct reading *reading, size_t quantity, struct evaluator *evaluator,
                     const struct timeline *timeline);
 
+/* What the adjoint's estimate of a probe is multiplied by, to give its part of the value's error.
+ */
+double reading_factor(const struct reading *reading, size_t probe, size_t lane, double estimate);
+
 /* The weights, in scale * J, of the nodes that a finer scheme has in the step with that index. */
-void reading_weights(const struct reading *reading, const struct scheme *scheme, size_t index,
-                     double weights[MOST_NODES][LANE_GROUP]);
+void probe_weights(const struct probe *probe, const struct scheme *scheme, size_t index,
+                   double weights[MOST_NODES][LANE_GROUP]);
 
 /* The part of a lane's offset that cancels those weights' share of the functional itself. */
-double reading_offset_in_step(const struct reading *reading, const struct scheme *scheme,
-                              size_t index, size_t lane);
+double probe_offset_in_step(const struct probe *probe, const struct scheme *scheme, size_t index,
+                            size_t lane);
 
 #endif

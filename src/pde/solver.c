@@ -1,25 +1,26 @@
-/* A sample that fails is tried again: a parabolic one with every step split, a stationary one from
- * another guess. Both rules depend on the level and the sample alone. */
+/* A batch is solved in groups of lanes. Where Newton's method fails on a stationary problem, it
+ * starts again from another guess. */
 #include "pde/solver.h"
+
+#include "pde/growth.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { ATTEMPTS = 3, SPLIT_BITS = 2 };
+enum { ATTEMPTS = 3 };
 
 static double *vectors_of(struct arena *arena, const struct solver *solver, size_t count)
 {
     return arena_allocate(arena, count, evaluator_offset(solver->evaluator, 1) * sizeof(double));
 }
 
-static struct trajectory trajectory_new(struct arena *arena, const struct solver *solver,
-                                        const struct timeline *timeline)
+static struct trajectory trajectory_new(struct arena *arena, const struct solver *solver)
 {
+    const struct timeline *timeline = &solver->level->timeline;
     const size_t segment = solver->weigher ? timeline->segment : 1;
     const size_t segments = (timeline->grid.elements + segment - 1) / segment;
     return (struct trajectory){
-        timeline, segment,
-        vectors_of(arena, solver, segment * solver->stepping->system->scheme.stages + 1),
+        segment, vectors_of(arena, solver, segment * solver->stepping->system->scheme.stages + 1),
         solver->weigher ? vectors_of(arena, solver, segments) : NULL};
 }
 
@@ -32,21 +33,18 @@ struct solver *solver_new(struct arena *arena, struct level *level, bool errors)
                               .level = level,
                               .model = weak->model,
                               .sample = sample_new(arena, &weak->inputs, coarse->width),
-                              .readings = readings_new(arena, weak->model)};
+                              .readings = readings_new(arena, weak->model),
+                              .most_excess = 1};
     solver->evaluator = evaluator_new(arena, coarse, solver->sample);
     solver->opening = stepper_new(arena, solver->evaluator, weak_opening(weak), &coarse->opening);
     solver->start = vectors_of(arena, solver, 2);
     if (errors) {
-        const struct discrete *fine = level_fine(level);
-        if (!fine) {
-            arena_exhausted(arena);
-        }
-        solver->weigher = weigher_new(arena, solver->evaluator, fine);
+        solver->weigher = weigher_new(arena, solver->evaluator, level_fine(level, arena));
     }
     if (weak->model->is_parabolic) {
         solver->stepping =
             stepper_new(arena, solver->evaluator, &weak->equation, &coarse->stepping);
-        solver->trajectory = trajectory_new(arena, solver, &level->timeline);
+        solver->trajectory = trajectory_new(arena, solver);
     }
     return solver;
 }
@@ -129,23 +127,39 @@ static void stop_lanes(struct solver *solver, lane_set lanes, size_t end)
     }
 }
 
-static double *nodes_of(const struct solver *solver, const struct trajectory *trajectory,
-                        size_t index)
+static double *nodes_of(const struct solver *solver, size_t index)
 {
-    const size_t first = index % trajectory->segment * solver->stepping->system->scheme.stages;
-    return trajectory->nodes + evaluator_offset(solver->evaluator, first);
+    const size_t first =
+        index % solver->trajectory.segment * solver->stepping->system->scheme.stages;
+    return solver->trajectory.nodes + evaluator_offset(solver->evaluator, first);
 }
 
-static double *checkpoint_of(const struct solver *solver, const struct trajectory *trajectory,
-                             size_t index)
+static double *checkpoint_of(const struct solver *solver, size_t index)
 {
-    return trajectory->checkpoints +
-           evaluator_offset(solver->evaluator, index / trajectory->segment);
+    return solver->trajectory.checkpoints +
+           evaluator_offset(solver->evaluator, index / solver->trajectory.segment);
 }
 
-static void solve_step(struct solver *solver, const struct trajectory *trajectory, size_t index)
+/* Returns those of the lanes that grow too fast for a step just solved. */
+static lane_set check_growth(struct solver *solver, lane_set lanes, size_t index)
 {
-    const struct step *step = &trajectory->timeline->steps[index];
+    double excesses[LANE_GROUP];
+    growth_measure(solver->stepping, &solver->level->timeline.steps[index], nodes_of(solver, index),
+                   excesses);
+    lane_set failed = 0;
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        if (lane_set_has(lanes, lane) && excesses[lane] > solver->most_excess) {
+            solver->outcomes[lane] = FAILURE_GROWTH;
+            solver->excesses[lane] = excesses[lane];
+            failed |= (lane_set)1 << lane;
+        }
+    }
+    return failed;
+}
+
+static void solve_step(struct solver *solver, size_t index)
+{
+    const struct step *step = &solver->level->timeline.steps[index];
     const struct system *system = solver->stepping->system;
     lane_set lanes = lanes_in_step(solver, index);
     if (solver->level->coarse->weak->forms[FORM_DOUBT].kinds & EXPR_TIME) {
@@ -153,25 +167,29 @@ static void solve_step(struct solver *solver, const struct trajectory *trajector
             lanes &= ~check_diffusion(solver, lanes, step_time(step, system->points[i].place));
         }
     }
-    lanes &= ~stepper_solve(solver->stepping, step, nodes_of(solver, trajectory, index), ~lanes,
-                            solver->outcomes);
+    lanes &=
+        ~stepper_solve(solver->stepping, step, nodes_of(solver, index), ~lanes, solver->outcomes);
+    if (solver->evaluator->forms[FORM_GAIN].values) {
+        lanes &= ~check_growth(solver, lanes, index);
+    }
     stop_lanes(solver, ~lanes, index);
 }
 
-const double *solver_step(struct solver *solver, const struct trajectory *trajectory, size_t index)
+const double *solver_step(struct solver *solver, size_t index)
 {
     const struct evaluator *evaluator = solver->evaluator;
-    if (index % trajectory->segment == 0) {
-        const size_t last = trajectory->segment * solver->stepping->system->scheme.stages;
-        const double *value = index == 0 ? solver->start + evaluator_offset(evaluator, 1)
-                                         : trajectory->nodes + evaluator_offset(evaluator, last);
-        vector_copy(evaluator->vector, value, trajectory->nodes);
-        if (trajectory->checkpoints) {
-            vector_copy(evaluator->vector, value, checkpoint_of(solver, trajectory, index));
+    if (index % solver->trajectory.segment == 0) {
+        const size_t last = solver->trajectory.segment * solver->stepping->system->scheme.stages;
+        const double *value = index == 0
+                                  ? solver->start + evaluator_offset(evaluator, 1)
+                                  : solver->trajectory.nodes + evaluator_offset(evaluator, last);
+        vector_copy(evaluator->vector, value, solver->trajectory.nodes);
+        if (solver->trajectory.checkpoints) {
+            vector_copy(evaluator->vector, value, checkpoint_of(solver, index));
         }
     }
-    solve_step(solver, trajectory, index);
-    return nodes_of(solver, trajectory, index);
+    solve_step(solver, index);
+    return nodes_of(solver, index);
 }
 
 /* Returns the lanes that have every quantity. */
@@ -186,14 +204,14 @@ static lane_set read_step(struct solver *solver, const struct solved_step *solve
 }
 
 /* Returns the number of steps that it took. */
-static size_t sweep_forward(struct solver *solver, const struct trajectory *trajectory)
+static size_t sweep_forward(struct solver *solver)
 {
-    const struct timeline *timeline = trajectory->timeline;
+    const struct timeline *timeline = &solver->level->timeline;
     size_t index = 0;
     for (; index < timeline->grid.elements && lanes_in_step(solver, index); index++) {
         const struct solved_step solved = {solver->evaluator, solver->stepping->system,
                                            &timeline->steps[index], index,
-                                           solver_step(solver, trajectory, index)};
+                                           solver_step(solver, index)};
         stop_lanes(solver, read_step(solver, &solved), index + 1);
     }
     for (size_t i = 0; i < solver->model->quantity_count; i++) {
@@ -211,83 +229,99 @@ struct group {
     lane_set lanes;
 };
 
-static double *contributions_of(const struct solver *solver, const struct group *group, size_t lane,
-                                size_t quantity)
+static const struct probe *probe_of(const struct solver *solver, const struct ledger *ledger)
 {
-    const struct layout *layout = &solver->level->layout;
-    const size_t row = (group->first + lane) * solver->model->quantity_count + quantity;
-    return group->batch->contributions + row * (layout->mesh.cell_count + layout->grid.elements);
+    return &solver->readings[ledger->quantity].probes[ledger->probe];
 }
 
-/* Passes the latest step's part from time to the step of the level's own grid that holds it. */
-static void store_time_part(const struct solver *solver, const struct group *group,
-                            const struct step *step, size_t index)
+static double *time_parts_of(const struct solver *solver, size_t ledger, size_t lane)
 {
-    const struct layout *layout = &solver->level->layout;
-    const size_t cell = layout->mesh.cell_count + grid_locate(&layout->grid, step->end);
-    for (size_t i = 0; i < solver->model->quantity_count; i++) {
-        const struct reading *reading = &solver->readings[i];
-        for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-            if (lane_set_has(group->lanes, lane)) {
-                contributions_of(solver, group, lane, i)[cell] +=
-                    solver->weigher->ledgers[i].from_time[lane] +
-                    reading_offset_in_step(reading, &solver->weigher->stepping->system->scheme,
-                                           index, lane);
-            }
+    return solver->time_parts +
+           (ledger * solver->sample->width + lane) * solver->level->layout.grid.elements;
+}
+
+static void store_time_part(const struct solver *solver, size_t index)
+{
+    const struct weigher *weigher = solver->weigher;
+    for (size_t i = 0; i < weigher->ledger_count; i++) {
+        for (size_t lane = 0; lane < solver->sample->width; lane++) {
+            time_parts_of(solver, i, lane)[index] =
+                weigher->ledgers[i].from_time[lane] +
+                probe_offset_in_step(probe_of(solver, &weigher->ledgers[i]),
+                                     &weigher->stepping->system->scheme, index, lane);
         }
     }
 }
 
 static void set_weights(const struct solver *solver, const struct stepper *stepper, size_t index)
 {
-    for (size_t i = 0; i < solver->model->quantity_count; i++) {
-        reading_weights(&solver->readings[i], &stepper->system->scheme, index,
-                        solver->weigher->ledgers[i].weights);
+    for (size_t i = 0; i < solver->weigher->ledger_count; i++) {
+        struct ledger *ledger = &solver->weigher->ledgers[i];
+        probe_weights(probe_of(solver, ledger), &stepper->system->scheme, index, ledger->weights);
     }
 }
 
-static void sweep_back(struct solver *solver, const struct group *group,
-                       const struct trajectory *trajectory, size_t steps)
+static void sweep_back(struct solver *solver, size_t steps)
 {
+    const struct trajectory *trajectory = &solver->trajectory;
     for (size_t index = steps; index-- > 0;) {
         if (index + 1 < steps && (index + 1) % trajectory->segment == 0) {
-            vector_copy(solver->evaluator->vector, checkpoint_of(solver, trajectory, index),
-                        trajectory->nodes);
+            vector_copy(solver->evaluator->vector, checkpoint_of(solver, index), trajectory->nodes);
             for (size_t again = index + 1 - trajectory->segment; again <= index; again++) {
-                solve_step(solver, trajectory, again);
+                solve_step(solver, again);
             }
         }
-        const struct step *step = &trajectory->timeline->steps[index];
         set_weights(solver, solver->weigher->stepping, index);
-        weigher_step(solver->weigher, solver->stepping->system, step,
-                     nodes_of(solver, trajectory, index));
+        weigher_step(solver->weigher, solver->stepping->system,
+                     &solver->level->timeline.steps[index], nodes_of(solver, index));
         if (solver->weigher->localises) {
-            store_time_part(solver, group, step, index);
+            store_time_part(solver, index);
         }
     }
 }
 
-static void estimate_errors(struct solver *solver, const struct group *group,
-                            const struct trajectory *trajectory, size_t steps)
+static void store_error(const struct solver *solver, const struct group *group, size_t lane,
+                        size_t index, size_t steps)
+{
+    const struct layout *layout = &solver->level->layout;
+    const struct ledger *ledger = &solver->weigher->ledgers[index];
+    const size_t sample = group->first + lane;
+    const double estimate = ledger->total[lane] + probe_of(solver, ledger)->offset[lane];
+    const double factor =
+        reading_factor(&solver->readings[ledger->quantity], ledger->probe, lane, estimate);
+    double *error = &group->batch->errors[ledger->quantity * LANES + sample];
+    *error = (ledger->probe == PROBE_VALUE ? 0 : *error) + factor * estimate;
+    if (!isfinite(*error)) {
+        group->batch->outcomes[sample] = FAILURE_ESTIMATE;
+    } else if (solver->weigher->localises && factor != 0) {
+        const size_t row = sample * solver->model->quantity_count + ledger->quantity;
+        double *cells = group->batch->contributions + row * layout_cells(layout);
+        weigher_share_out(solver->weigher, ledger, lane, factor, cells);
+        for (size_t step = 0; step < steps; step++) {
+            cells[layout->mesh.cell_count + step] +=
+                factor * time_parts_of(solver, index, lane)[step];
+        }
+    }
+}
+
+static void estimate_errors(struct solver *solver, const struct group *group, size_t steps)
 {
     struct weigher *weigher = solver->weigher;
     const struct step opening = opening_step(solver);
     weigher_begin(weigher, group->batch->contributions != NULL);
-    sweep_back(solver, group, trajectory, steps);
+    if (weigher->localises && !solver->time_parts) {
+        solver->time_parts = NEW_ARRAY(solver->arena, double,
+                                       weigher->ledger_count * solver->sample->width *
+                                           solver->level->layout.grid.elements);
+    }
+    sweep_back(solver, steps);
     /* No quantity of a parabolic problem is read in the opening step. */
     set_weights(solver, weigher->opening, solver->model->is_parabolic ? SIZE_MAX - 1 : 0);
     weigher_step(weigher, solver->opening->system, &opening, solver->start);
-    for (size_t i = 0; i < solver->model->quantity_count; i++) {
+    for (size_t i = 0; i < weigher->ledger_count; i++) {
         for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-            if (!lane_set_has(group->lanes, lane)) {
-                continue;
-            }
-            const double error = weigher->ledgers[i].total[lane] + solver->readings[i].offset[lane];
-            group->batch->errors[i * LANES + group->first + lane] = error;
-            if (!isfinite(error)) {
-                group->batch->outcomes[group->first + lane] = FAILURE_ESTIMATE;
-            } else if (weigher->localises) {
-                weigher_share_out(weigher, i, lane, contributions_of(solver, group, lane, i));
+            if (lane_set_has(group->lanes, lane)) {
+                store_error(solver, group, lane, i, steps);
             }
         }
     }
@@ -313,8 +347,7 @@ static uint8_t store_values(const struct solver *solver, const struct group *gro
 }
 
 /* Returns the lanes that are worth another attempt. */
-static lane_set attempt_group(struct solver *solver, struct group group,
-                              const struct trajectory *trajectory, size_t attempt)
+static lane_set attempt_group(struct solver *solver, struct group group, size_t attempt)
 {
     const struct pde_model *model = solver->model;
     for (size_t i = 0; i < model->quantity_count; i++) {
@@ -323,7 +356,7 @@ static lane_set attempt_group(struct solver *solver, struct group group,
     solver_open(solver, group.lanes, attempt);
     size_t steps = 0;
     if (model->is_parabolic) {
-        steps = sweep_forward(solver, trajectory);
+        steps = sweep_forward(solver);
     } else {
         const struct step step = opening_step(solver);
         read_step(solver, &(struct solved_step){solver->evaluator, solver->opening->system, &step,
@@ -335,48 +368,27 @@ static lane_set attempt_group(struct solver *solver, struct group group,
             const uint8_t outcome = store_values(solver, &group, lane);
             group.batch->outcomes[group.first + lane] = outcome;
             group.lanes ^= (lane_set)(outcome >= OUTCOME_FAILED) << lane;
-            again |= (lane_set)(outcome == FAILURE_NEWTON || outcome == FAILURE_NO_EVENT) << lane;
+            again |= (lane_set)(outcome == FAILURE_NEWTON) << lane;
         }
     }
     if (group.batch->errors && group.lanes) {
-        estimate_errors(solver, &group, trajectory, steps);
+        estimate_errors(solver, &group, steps);
     }
     return again;
 }
 
-static lane_set retry_group(struct solver *solver, struct group group, size_t attempt, double work)
-{
-    const double width = (double)solver->sample->width;
-    if (!solver->model->is_parabolic) {
-        group.batch->extra_work += width * work;
-        return attempt_group(solver, group, NULL, attempt);
-    }
-    struct arena *scratch = arena_child(solver->arena);
-    const struct grid *grid = &solver->level->layout.grid;
-    size_t *pieces = NEW_ARRAY(scratch, size_t, grid->elements);
-    for (size_t i = 0; i < grid->elements; i++) {
-        pieces[i] = (size_t)1 << (SPLIT_BITS * attempt);
-    }
-    const struct grid finer = grid_split(scratch, grid, pieces);
-    const struct timeline timeline = level_timeline(scratch, solver->level, &finer);
-    const struct trajectory trajectory = trajectory_new(scratch, solver, &timeline);
-    group.batch->extra_work += width * work * (double)pieces[0];
-    const lane_set again = attempt_group(solver, group, &trajectory, attempt);
-    arena_free(scratch);
-    return again;
-}
-
-void solver_evaluate(struct solver *solver, double work, struct batch *batch)
+void solver_evaluate(struct solver *solver, struct batch *batch)
 {
     const size_t width = solver->sample->width;
+    const size_t attempts = solver->model->is_parabolic ? 1 : ATTEMPTS;
     sample_draw(solver->sample, batch->points, batch->count);
     for (size_t first = 0; first < batch->count; first += width) {
         const size_t left = batch->count - first;
         struct group group = {batch, first, lane_set_first(left < width ? left : width)};
         sample_select(solver->sample, first);
-        group.lanes = attempt_group(solver, group, &solver->trajectory, 0);
-        for (size_t attempt = 1; group.lanes && attempt < ATTEMPTS; attempt++) {
-            group.lanes = retry_group(solver, group, attempt, work);
+        for (size_t attempt = 0; group.lanes && attempt < attempts; attempt++) {
+            batch->extra_work += attempt > 0 ? (double)width * solver->level->work : 0;
+            group.lanes = attempt_group(solver, group, attempt);
         }
     }
 }

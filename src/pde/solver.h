@@ -11,7 +11,6 @@ enum { REMARK_NEAR_TOUCH };
 
 /* The vectors that a sweep keeps; see struct timeline. */
 struct trajectory {
-    const struct timeline *timeline;
     size_t segment;
     double *nodes;       /* of one segment; each step's last is the next one's first */
     double *checkpoints; /* NULL if no adjoint follows */
@@ -19,7 +18,7 @@ struct trajectory {
 
 struct solver {
     struct arena *arena;
-    const struct level *level;
+    struct level *level;
     const struct pde_model *model;
     struct sample *sample;
     struct evaluator *evaluator;
@@ -28,17 +27,20 @@ struct solver {
     struct reading *readings;
     double *start; /* the opening step's two nodes: a guess, and the solution */
     struct trajectory trajectory;
+    double *time_parts; /* [ledger][lane][step], once contributions are wanted */
+    double most_excess; /* of growth_measure, beyond which a step fails; 1 at first */
     /* Of the group in hand. */
+    double excesses[LANE_GROUP]; /* of the step that failed so */
     uint8_t outcomes[LANE_GROUP];
     size_t ends[LANE_GROUP]; /* the steps that each lane takes */
 };
 
 struct solver *solver_new(struct arena *arena, struct level *level, bool errors);
-void solver_evaluate(struct solver *solver, double work, struct batch *batch);
+void solver_evaluate(struct solver *solver, struct batch *batch);
 
 /* For the group that is selected. The opening step returns the lanes that are still well; its
  * `attempt` chooses the guess. A step that follows makes its failing lanes idle. */
 lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt);
-const double *solver_step(struct solver *solver, const struct trajectory *trajectory, size_t index);
+const double *solver_step(struct solver *solver, size_t index);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_RESIDUALS = 100 };
+enum { MOST_RESIDUALS = 100, MOST_LEAPS = 2 };
 
 /* The error after an update of this relative size is near its square. */
 #define CONVERGED 1e-8
@@ -183,6 +183,7 @@ struct newton {
     lane_set active, failed;
     double best[LANE_GROUP];    /* the size of the residual before the update */
     double damping[LANE_GROUP]; /* the share of the update that has been applied */
+    size_t leaps[LANE_GROUP];
 };
 
 static void residual_sizes(const struct stepper *stepper, double *sizes)
@@ -209,7 +210,8 @@ static void move(const struct stepper *stepper, const double *shares, double *st
     }
 }
 
-/* Takes back half of the update in the lanes where it did not help; false if there are none. */
+/* Takes back half of the update in the lanes where it did not help; false if there are none. Where
+ * no share helps, as at a jump of the source, the lane leaps the whole way. */
 static bool backtrack(const struct stepper *stepper, struct newton *newton, const double *sizes,
                       double *stages)
 {
@@ -220,12 +222,14 @@ static bool backtrack(const struct stepper *stepper, struct newton *newton, cons
             continue;
         }
         if (newton->damping[lane] <= LEAST_DAMPING) {
-            newton->failed |= (lane_set)1 << lane;
+            shares[lane] = 1 - newton->damping[lane];
+            newton->best[lane] = INFINITY;
+            newton->failed |= (lane_set)(++newton->leaps[lane] > MOST_LEAPS) << lane;
         } else {
             newton->damping[lane] /= 2;
             shares[lane] = -newton->damping[lane];
-            any = true;
         }
+        any = true;
     }
     newton->active &= ~newton->failed;
     if (any) {

@@ -127,6 +127,10 @@ static void write_interior(const struct writer *writer)
         add_tested(writer, FORM_MASS, expr_constant(graph, 1), TAKE_VALUE);
         add_plain(writer, FORM_PLAIN_MASS, everywhere, expr_constant(graph, 1));
         add_plain(writer, FORM_INITIAL, everywhere, model->initial);
+        add_plain(writer, FORM_GAIN, everywhere,
+                  expr_is_zero(graph, source.slope)
+                      ? expr_binary(graph, EXPR_LESS, model->reaction, source.linear)
+                      : expr_constant(graph, 1));
     }
 }
 
@@ -273,7 +277,7 @@ enum status weak_new(struct arena *arena, const struct pde_model *model, struct 
     for (size_t i = 0; i < COUNT_OF(matrices); i++) {
         weak->forms[matrices[i]].is_matrix = true;
     }
-    weak->forms[FORM_DOUBT].is_check = true;
+    weak->forms[FORM_DOUBT].is_check = weak->forms[FORM_GAIN].is_check = true;
     write_forms(weak);
     for (size_t i = 0; i < count; i++) {
         form_compile(&weak->language, &weak->forms[i]);

@@ -23,6 +23,7 @@ enum {
     FORM_INITIAL,
     FORM_BOUNDARY, /* the given values, for space_fit_boundary */
     FORM_DOUBT,    /* not zero if the diffusion is not positive */
+    FORM_GAIN,     /* not zero if the reaction or the source may make u grow */
     FORM_COUNT
 };
 

@@ -44,8 +44,7 @@ struct weigher *weigher_new(struct arena *arena, struct evaluator *coarse,
         .opening = stepper_new(arena, fine, weak_opening(weak), &discrete->opening),
         .stepping =
             is_parabolic ? stepper_new(arena, fine, &weak->equation, &discrete->stepping) : NULL,
-        .quantities = weak->model->quantity_count,
-        .ledgers = NEW_ARRAY(arena, struct ledger, weak->model->quantity_count),
+        .ledgers = NEW_ARRAY(arena, struct ledger, PROBES * weak->model->quantity_count),
         .lifted = vectors_new(arena, coarse, nodes),
         .nodes = vectors_new(arena, fine, nodes),
         .loads = vectors_new(arena, fine, nodes),
@@ -53,11 +52,16 @@ struct weigher *weigher_new(struct arena *arena, struct evaluator *coarse,
         .coarse_spare = {vectors_new(arena, coarse, 1), vectors_new(arena, coarse, 1)},
         .fine_spare = vectors_new(arena, fine, 1),
         .shares = find_shares(arena, fine->space)};
-    for (size_t i = 0; i < weigher->quantities; i++) {
-        weigher->ledgers[i] = (struct ledger){.fine = vectors_new(arena, fine, 1),
-                                              .coarse = vectors_new(arena, coarse, 1),
-                                              .cells = vector_new(arena, cell_extent(weigher)),
-                                              .carried = vectors_new(arena, fine, 1)};
+    for (size_t i = 0; i < weak->model->quantity_count; i++) {
+        for (size_t probe = 0; probe < (weak->events[i] ? PROBES : 1); probe++) {
+            weigher->ledgers[weigher->ledger_count++] =
+                (struct ledger){.quantity = i,
+                                .probe = probe,
+                                .fine = vectors_new(arena, fine, 1),
+                                .coarse = vectors_new(arena, coarse, 1),
+                                .cells = vector_new(arena, cell_extent(weigher)),
+                                .carried = vectors_new(arena, fine, 1)};
+        }
     }
     return weigher;
 }
@@ -65,7 +69,7 @@ struct weigher *weigher_new(struct arena *arena, struct evaluator *coarse,
 void weigher_begin(struct weigher *weigher, bool localises)
 {
     weigher->localises = localises;
-    for (size_t i = 0; i < weigher->quantities; i++) {
+    for (size_t i = 0; i < weigher->ledger_count; i++) {
         struct ledger *ledger = &weigher->ledgers[i];
         memset(ledger->total, 0, sizeof ledger->total);
         ledger->has_begun = false;
@@ -78,12 +82,11 @@ void weigher_begin(struct weigher *weigher, bool localises)
     }
 }
 
-/* One step's work for one quantity. */
+/* One step's work for one ledger. */
 struct entry {
     struct weigher *weigher;
     struct stepper *stepper;
     const struct step *step;
-    size_t quantity;
     struct ledger *ledger;
 };
 
@@ -161,7 +164,7 @@ static const double *constant(struct extent extent, const double *weights, doubl
 static void enter_functional(const struct entry *entry, size_t node)
 {
     struct weigher *weigher = entry->weigher;
-    const size_t quantity = entry->quantity;
+    const size_t quantity = entry->ledger->quantity;
     const struct instant *instant = &entry->stepper->system->nodes[node];
     const struct equation *equation = functional_equation(weigher->fine, quantity);
     const double *weights = entry->ledger->weights[node];
@@ -287,26 +290,26 @@ void weigher_step(struct weigher *weigher, const struct system *system, const st
     lift(weigher, &system->scheme, &stepper->system->scheme, nodes);
     stepper_residuals(stepper, step, weigher->nodes);
     stepper_factorise(stepper, step, weigher->nodes);
-    for (size_t i = 0; i < weigher->quantities; i++) {
+    for (size_t i = 0; i < weigher->ledger_count; i++) {
         struct ledger *ledger = &weigher->ledgers[i];
         memset(ledger->from_time, 0, sizeof ledger->from_time);
         for (size_t node = 0; node <= stepper->system->scheme.stages; node++) {
             ledger->has_begun |= is_weighted(weigher, ledger, node);
         }
         if (ledger->has_begun) {
-            enter_step(&(struct entry){weigher, stepper, step, i, ledger});
+            enter_step(&(struct entry){weigher, stepper, step, ledger});
         }
     }
 }
 
-void weigher_share_out(const struct weigher *weigher, size_t quantity, size_t lane, double *cells)
+void weigher_share_out(const struct weigher *weigher, const struct ledger *ledger, size_t lane,
+                       double factor, double *cells)
 {
-    const struct ledger *ledger = &weigher->ledgers[quantity];
     const struct space *fine = weigher->fine->space;
     const struct space *coarse = weigher->coarse->space;
     const struct extent extent = cell_extent(weigher);
     for (size_t cell = 0; cell < extent.rows; cell++) {
-        cells[cell] += ledger->cells[cell * extent.width + lane];
+        cells[cell] += factor * ledger->cells[cell * extent.width + lane];
         for (size_t i = 0; i < fine->functions; i++) {
             const size_t number = fine->cell_numbers[cell * fine->functions + i];
             double term = ledger->fine[number * extent.width + lane];
@@ -314,7 +317,7 @@ void weigher_share_out(const struct weigher *weigher, size_t quantity, size_t la
                 const size_t same = coarse->cell_numbers[cell * coarse->functions + i];
                 term += ledger->coarse[same * extent.width + lane];
             }
-            cells[cell] += weigher->shares[number] * term;
+            cells[cell] += factor * weigher->shares[number] * term;
         }
     }
 }

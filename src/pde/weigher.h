@@ -15,10 +15,12 @@
 #ifndef AMLMC_PDE_WEIGHER_H
 #define AMLMC_PDE_WEIGHER_H
 
+#include "pde/reading.h"
 #include "pde/stepper.h"
 
-/* One quantity's error, in a group of samples. */
+/* The error at one of a quantity's probes, in a group of samples. */
 struct ledger {
+    size_t quantity, probe;
     /* For the caller to set before each step: the weights of its fine nodes in the functional. */
     double weights[MOST_NODES][LANE_GROUP];
     double total[LANE_GROUP];
@@ -32,8 +34,8 @@ struct weigher {
     struct evaluator *coarse, *fine;
     struct stepper *opening, *stepping; /* fine */
     bool localises;
-    size_t quantities;
-    struct ledger *ledgers;
+    size_t ledger_count;
+    struct ledger *ledgers; /* one for each quantity, and a second for an event */
     double *lifted, *nodes; /* U at the fine nodes of a step, in the coarse and the fine space */
     double *loads, *adjoint;
     double *coarse_spare[2], *fine_spare;
@@ -50,7 +52,8 @@ void weigher_begin(struct weigher *weigher, bool localises);
 void weigher_step(struct weigher *weigher, const struct system *system, const struct step *step,
                   const double *nodes);
 
-/* Adds one lane's part from space to an array with an entry per cell. */
-void weigher_share_out(const struct weigher *weigher, size_t quantity, size_t lane, double *cells);
+/* Adds a multiple of one lane's part from space to an array with an entry per cell. */
+void weigher_share_out(const struct weigher *weigher, const struct ledger *ledger, size_t lane,
+                       double factor, double *cells);
 
 #endif

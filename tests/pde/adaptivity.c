@@ -129,6 +129,34 @@ START_TEST(meshes_follow_layers)
 }
 END_TEST
 
+/** ## The first mesh is refined only for a diffusion that it cannot resolve
+ *
+ * What no mesh within reach resolves gets a warning, and so does an integrand that jumps with $u$.
+ */
+START_TEST(first_meshes_resolve_the_diffusion)
+{
+    const char *const smooth[] = {"exp(3*k*x)", "2 + sin(3*x) * cos(2*y)", "1 + abs(x - 0.3)"};
+    for (size_t i = 0; i < COUNT_OF(smooth); i++) {
+        const struct trial trial =
+            trial_new("l-shape.yaml", OVERRIDES(SET("pde.diffusion=%s", smooth[i])));
+        ck_assert(trial.mesh.elements == 24 && trial.experiment.problem.warnings->count == 0);
+    }
+    const struct trial spot =
+        trial_new("l-shape.yaml",
+                  OVERRIDES("pde.diffusion=1 + 9*exp(-k*((x + 0.3)^2 + (y - 0.4)^2) / 1e-3)"));
+    ck_assert(spot.mesh.elements > 24 && spot.experiment.problem.warnings->count == 0);
+    const char *const doubtful[][2] = {
+        {"pde.diffusion=1.1 + sin(900*x*y)", "finer than the first mesh"},
+        {"quantities.heat.integral=u > 0.05", "jumps with u"}};
+    for (size_t i = 0; i < COUNT_OF(doubtful); i++) {
+        struct experiment experiment;
+        assert_ok(trial_load("l-shape.yaml", OVERRIDES(doubtful[i][0]), &experiment));
+        ck_assert_uint_eq(experiment.problem.warnings->count, 1);
+        ck_assert_ptr_nonnull(strstr(experiment.problem.warnings->items[0], doubtful[i][1]));
+    }
+}
+END_TEST
+
 /** ## A field is one function on every mesh
  *
  * If it were not, the corrected values of one sample would not settle as the mesh is refined.
@@ -152,4 +180,4 @@ END_TEST
 
 CHAPTER("Refining in space", adaptive_meshes_restore_the_rate, quadratic_elements_gain_more,
         uniform_meshes_are_the_papers, what_does_not_matter_stays_coarse, meshes_follow_layers,
-        a_field_is_the_same_on_every_mesh)
+        first_meshes_resolve_the_diffusion, a_field_is_the_same_on_every_mesh)

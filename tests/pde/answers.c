@@ -154,5 +154,93 @@ START_TEST(hot_plate)
 }
 END_TEST
 
+/** ## Barriers thinner than a cell
+ *
+ * On a coarse mesh elements of every degree conduct as if these were hardly there, so the error
+ * estimate is near zero too. Across a layer the flow is the harmonic mean of the diffusion. Within
+ * a ring, $k\, u_r = 2r$, so $u$ at the centre is minus the excess of $1/k$ integrated over $r^2$.
+ */
+START_TEST(thin_barriers)
+{
+    const double excess = 0.09 * sqrt(M_PI);
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                "  diffusion: 1 / (1 + 90*exp(-((x - 0.3) / 0.001)^2))\n"
+                "  boundary: {left: {value: 1}, right: {value: 0}}\n"
+                "quantities: {q: {outflow: right}}\n",
+                1e-2, (const double[]){1 / (1 + excess)});
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [2, 2]}\n"
+                "  diffusion: 1 / (1 + 9*exp(-((x^2 + y^2 - 0.16) / 0.01)^2))\n"
+                "  source: -4\n"
+                "  boundary: {top: {value: x^2 + y^2}, right: {value: x^2 + y^2}}\n"
+                "quantities: {q: {value: u, point: [0, 0]}}\n",
+                1e-2, (const double[]){-excess});
+}
+END_TEST
+
+/** ## An event long before the end of the first step
+ *
+ * Near a wall that is heated suddenly, $u = \operatorname{erfc}(x / 2\sqrt t)$. It is 0.01 where
+ * the argument is 1.8213864.
+ */
+START_TEST(early_event)
+{
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                "  time: [0, 1]\n"
+                "  initial: 0\n"
+                "  boundary: {left: {value: 1}}\n"
+                "quantities: {q: {when: u = 0.01, point: [0.3, 0.4]}}\n",
+                5e-5, (const double[]){pow(0.15 / 1.8213864, 2)});
+}
+END_TEST
+
+/** ## A crossing that coarse meshes lose
+ *
+ * The pulse is a Gaussian that drifts and spreads, and first reaches 0.8 at $t = 0.587951$. On the
+ * first meshes it never does, so they agree on `otherwise`, or on a front that comes later.
+ */
+START_TEST(smeared_event)
+{
+    for (int later = 0; later <= 1; later++) {
+        assert_mean(SET("pde:\n"
+                        "  domain: {interval: [0, 1], cells: 8}\n"
+                        "  time: [0, 1.5]\n"
+                        "  initial: exp(-(x - 0.2)^2 / 1e-3)\n"
+                        "  velocity: [1]\n"
+                        "  diffusion: 1e-4\n"
+                        "  boundary: {left: {value: %d * (t > 0.5)}}\n"
+                        "quantities: {q: {when: u = 0.8, point: [0.8], otherwise: 2}}\n",
+                        later),
+                    1e-3, (const double[]){0.587951});
+    }
+}
+END_TEST
+
+/** ## Strong sources
+ *
+ * $u' = u^2$ reaches 100 at 0.99, just before it blows up. $u'' = 1200 \sqrt u$ has the solution
+ * $(1 - 10x)^4$ up to $x = 0.1$ and 0 beyond, where the source has no derivative.
+ */
+START_TEST(strong_sources)
+{
+    assert_mean("pde:\n"
+                "  domain: {interval: [0, 1], cells: 2}\n"
+                "  time: [0, 2]\n"
+                "  initial: 1\n"
+                "  source: u^2\n"
+                "quantities: {q: {when: u = 100, point: [0.5]}}\n",
+                1e-4, (const double[]){0.99});
+    assert_mean("pde:\n"
+                "  domain: {interval: [0, 1], cells: 4}\n"
+                "  source: -1200 * sqrt(max(u, 0))\n"
+                "  boundary: {left: {value: 1}}\n"
+                "quantities: {q: {integral: u}}\n",
+                1e-4, (const double[]){0.02});
+}
+END_TEST
+
 CHAPTER("PDEs with known means", channel, l_shape, boundary_layer, bratu, random_media,
-        peak_and_flux, cooling_rod, hot_plate)
+        peak_and_flux, cooling_rod, hot_plate, thin_barriers, early_event, smeared_event,
+        strong_sources)

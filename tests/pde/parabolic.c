@@ -153,7 +153,7 @@ END_TEST
 /** ## The next level is spent where the error is
  *
  * With every refiner, a coarse mesh on fine steps gets only more elements, and a fine mesh on
- * coarse steps only more steps.
+ * coarse steps only more steps. Here the smaller part is far below the tolerance.
  */
 START_TEST(the_larger_part_is_refined)
 {
@@ -262,17 +262,58 @@ END_TEST
 
 /** ## A step that Newton's method cannot take is split
  *
- * $u' = u^2$ from 1 reaches 4 at $t = 3/4$, but one step of cG(1) that long has no solution.
+ * $u' = u^2$ from 1 reaches 4 at $t = 3/4$, but one step of cG(1) that long has no solution. The
+ * median sample starts from 0, so the first grid is not made for this.
  */
 START_TEST(hard_steps_are_split)
 {
-    const struct trial trial = trial_solve(
-        rod, OVERRIDES("pde.boundary={}", "pde.initial=1", "pde.source=u^2", "pde.time=[0, 0.75]",
-                       "pde.steps=1", "pde.scheme=cG1", "quantities.q={integral: u}"));
-    ck_assert_int_eq(trial.batch.outcomes[0], OUTCOME_RETRIED);
+    struct trial trial =
+        trial_new(rod, OVERRIDES("pde.boundary={}", "pde.initial=a > 1.2", "pde.source=u^2",
+                                 "pde.time=[0, 0.75]", "pde.steps=1", "pde.scheme=cG1",
+                                 "quantities.q={integral: u}"));
+    trial_evaluate(&trial, 2, (const double[]){0.9, 0.5});
+    ck_assert(trial.batch.outcomes[0] == OUTCOME_RETRIED &&
+              trial.batch.outcomes[1] == OUTCOME_SOLVED);
     ck_assert_double_gt(trial.batch.extra_work, 0);
     ck_assert_double_eq_tol(trial_error(&trial, 0) / (4 - trial_value(&trial, 0)), 1, 0.2);
     ck_assert_double_eq_tol(trial_time_part(&trial, 0), trial_error(&trial, 0), 1e-7);
+}
+END_TEST
+
+/** ## So is a step that would hide growth, but not one where diffusion holds growth down
+ *
+ * From 0.1, $u' = 100 (u - u^3)$ soon reaches 1, yet long implicit steps lead it to the unstable
+ * equilibrium 0. Between cold ends, by contrast, a gain of 9 is below $\pi^2$ and harmless.
+ */
+START_TEST(growth_is_followed)
+{
+    struct trial trial = trial_new(rod, OVERRIDES("pde.boundary={}", "pde.initial=0.1 * (a > 1.2)",
+                                                  "pde.time=[0, 10]", "pde.source=100 * (u - u^3)",
+                                                  "quantities.q={integral: u}"));
+    trial_evaluate(&trial, 1, (const double[]){0.9});
+    ck_assert_int_eq(trial.batch.outcomes[0], OUTCOME_RETRIED);
+    ck_assert_double_eq_tol(trial_value(&trial, 0), 1, 1e-9);
+    const struct trial held = trial_solve(
+        rod, OVERRIDES("pde.time=[0, 20]", "pde.source=9*u", "quantities.q={integral: u}"));
+    ck_assert(held.mesh.steps == 23 && held.batch.outcomes[0] == OUTCOME_SOLVED);
+}
+END_TEST
+
+/** ## An event that the mesh smears away is sought on a finer one
+ *
+ * A narrow pulse loses its height on eight cells. The retry's contributions are handed back to the
+ * level's own elements and steps.
+ */
+START_TEST(lost_events_are_sought)
+{
+    const struct trial trial =
+        trial_solve(rod, OVERRIDES("pde.time=[0, 1]", "pde.initial=exp(-(x - 0.2)^2 / 1e-3)",
+                                   "pde.velocity=[1]", "pde.diffusion=1e-4",
+                                   "quantities.q={when: u = 0.8, point: [0.8]}"));
+    ck_assert_int_eq(trial.batch.outcomes[0], OUTCOME_RETRIED);
+    ck_assert_double_eq_tol(trial_value(&trial, 0), 0.587951, 0.01);
+    ck_assert_double_eq_tol(trial_space_part(&trial, 0) + trial_time_part(&trial, 0),
+                            trial_error(&trial, 0), 1e-11);
 }
 END_TEST
 
@@ -295,5 +336,5 @@ END_TEST
 CHAPTER("Parabolic PDEs: time and space", orders_in_time, orders_in_space,
         parts_tend_to_their_shares, the_estimate_counts_upwinding_in_time,
         the_larger_part_is_refined, checkpoints_change_nothing, memory_is_bounded,
-        switches_are_nodes, events_take_their_keys, hard_steps_are_split,
-        the_picture_is_the_solution)
+        switches_are_nodes, events_take_their_keys, hard_steps_are_split, growth_is_followed,
+        lost_events_are_sought, the_picture_is_the_solution)

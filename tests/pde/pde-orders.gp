@@ -2,7 +2,6 @@ set xlabel "Cells along a side"
 set ylabel "Error"
 set logscale xy
 set format y "10^{%T}"
-set key bottom left
 plot "pde-orders.dat" using 1:2 with linespoints title "degree 1", \
      "" using 1:3 with linespoints title "degree 1, corrected", \
      "" using 1:4 with linespoints title "degree 2", \
