@@ -16,16 +16,17 @@
 /* Stretches are made of at most this many blocks of elements, which bounds the search. */
 enum { MOST_BLOCKS = 64 };
 
-/* The share of a stretch's contributions that is taken not to cancel on the next grid. */
-static const double DISTRUST = 0.1;
+/* The share of a stretch's contributions that is never trusted to cancel on the next grid. */
+static const double LEAST_DISTRUST = 0.1;
 
-/* The most that the density falls from one element to the next. */
-static const double GRADING = 1.3;
+/* The most that an element's error is taken to fall short of its neighbour's. */
+static const double GRADING = 12;
 
 /* Errors are in units of the largest contribution. */
 struct pool {
     const struct refinement *task;
     size_t blocks;
+    double distrust;
     double *sizes;       /* per element: the root mean square contribution */
     double *accumulated; /* [row][blocks + 1]: the contributions before each block */
     double *gross;       /* [blocks + 1]: the sizes before each block */
@@ -47,6 +48,25 @@ static void accumulate(const struct pool *pool, const double *values, double wei
     }
 }
 
+/* Contributions that change much from one element to the next come from a grid that does not yet
+ * resolve them, and will not cancel in the same way again. */
+static double find_distrust(const struct refinement *task)
+{
+    double change = 0;
+    double gross = 0;
+    for (size_t r = 0; r < task->rows.count; r++) {
+        const struct row *row = &task->rows.items[r];
+        double previous = row->weight * row->contributions[0] / task->rows.largest;
+        for (size_t i = 0; i < task->grid->elements; i++) {
+            const double scaled = row->weight * row->contributions[i] / task->rows.largest;
+            change += fabs(scaled - previous);
+            gross += fabs(scaled);
+            previous = scaled;
+        }
+    }
+    return fmin(1, LEAST_DISTRUST + change / (2 * gross));
+}
+
 static struct pool gather(const struct refinement *task)
 {
     const size_t elements = task->grid->elements;
@@ -54,6 +74,7 @@ static struct pool gather(const struct refinement *task)
     const struct pool pool = {
         .task = task,
         .blocks = blocks,
+        .distrust = find_distrust(task),
         .sizes = refine_pool(task->scratch, task->evidence),
         .accumulated = NEW_ARRAY(task->scratch, double, (blocks + 1) * task->rows.count),
         .gross = NEW_ARRAY(task->scratch, double, blocks + 1),
@@ -84,7 +105,7 @@ static double joint_density(const struct pool *pool, size_t first, size_t end)
         squares += (sums[end] - sums[first]) * (sums[end] - sums[first]);
     }
     const double net = sqrt(squares / (double)pool->task->evidence->samples);
-    const double error = (1 - DISTRUST) * net + DISTRUST * (pool->gross[end] - pool->gross[first]);
+    const double error = net + pool->distrust * (pool->gross[end] - pool->gross[first] - net);
     return density_for(pool, error / (double)(block_start(pool, end) - block_start(pool, first)));
 }
 
@@ -133,47 +154,21 @@ static double *pooled_density(const struct pool *pool)
     return density;
 }
 
-/* Other samples' events will fall later than any seen here. So the density at a quantity's last
- * contribution goes on for half as far again as the samples' last contributions lie apart. */
-static void keep_margin(const struct refinement *task, size_t quantity, double *density)
-{
-    const size_t elements = task->grid->elements;
-    size_t earliest = elements;
-    size_t latest = 0;
-    for (size_t r = 0; r < task->rows.count; r++) {
-        if (task->rows.items[r].quantity == quantity) {
-            size_t last = elements - 1;
-            while (task->rows.items[r].contributions[last] == 0) {
-                last--;
-            }
-            earliest = last < earliest ? last : earliest;
-            latest = last > latest ? last : latest;
-        }
-    }
-    const size_t end = earliest <= latest ? latest + 1 + (latest - earliest + 1) / 2 : 0;
-    for (size_t i = latest + 1; i < end && i < elements; i++) {
-        density[i] = fmax(density[i], density[latest]);
-    }
-}
-
-static void grade(double *density, size_t elements)
+static void grade(double *density, size_t elements, double ratio)
 {
     for (size_t i = 1; i < elements; i++) {
-        density[i] = fmax(density[i], density[i - 1] / GRADING);
+        density[i] = fmax(density[i], density[i - 1] / ratio);
     }
     for (size_t i = elements - 1; i-- > 0;) {
-        density[i] = fmax(density[i], density[i + 1] / GRADING);
+        density[i] = fmax(density[i], density[i + 1] / ratio);
     }
 }
 
 struct grid refine_pooled(const struct refinement *task)
 {
+    const size_t elements = task->grid->elements;
     const struct pool pool = gather(task);
-    double *density = pooled_density(&pool);
-    for (size_t quantity = 0; quantity < task->evidence->quantities; quantity++) {
-        keep_margin(task, quantity, density);
-    }
-    grade(density, task->grid->elements);
-    return density_to_grid(task->arena, task->grid, density,
-                           task->factor * (double)task->grid->elements);
+    double *density = refine_serve_unseen(task, task->grid, pooled_density(&pool));
+    grade(density, elements, density_for(&pool, GRADING));
+    return density_to_grid(task->arena, task->grid, density, task->factor * (double)elements);
 }

@@ -20,6 +20,24 @@ static struct grid refine_by(enum refiner_kind kind, const struct refinement *ta
     return kind == REFINER_MESO ? refine_meso(task) : refine_pooled(task);
 }
 
+/* Splits the elements of dwr's or meso's grid that samples unlike the pilots find too long. */
+static struct grid refine_guarded(enum refiner_kind kind, const struct refinement *task)
+{
+    struct refinement draft = *task;
+    draft.arena = task->scratch;
+    const struct grid grid = refine_by(kind, &draft);
+    double *ones = NEW_ARRAY(task->scratch, double, grid.elements);
+    for (size_t i = 0; i < grid.elements; i++) {
+        ones[i] = 1;
+    }
+    const double *claims = refine_serve_unseen(task, &grid, ones);
+    size_t *pieces = NEW_ARRAY(task->scratch, size_t, grid.elements);
+    for (size_t i = 0; i < grid.elements; i++) {
+        pieces[i] = refine_round_up(claims[i] - 0.5);
+    }
+    return grid_split(task->arena, &grid, pieces);
+}
+
 struct grid refine_grid(struct arena *arena, const struct refiner *refiner, const struct grid *grid,
                         const struct evidence *evidence, double order)
 {
@@ -38,7 +56,10 @@ struct grid refine_grid(struct arena *arena, const struct refiner *refiner, cons
         .fraction = refiner->fraction > 0 ? refiner->fraction : 0.5,
         .factor = refiner->factor > 0 ? fmax(refiner->factor, least_factor) : usual_factor,
     };
-    struct grid finer = refine_by(refiner->kind, &task);
+    const enum refiner_kind kind = refiner->kind;
+    struct grid finer = refiner->guarded && (kind == REFINER_DWR || kind == REFINER_MESO)
+                            ? refine_guarded(kind, &task)
+                            : refine_by(kind, &task);
     if (finer.elements <= grid->elements) {
         /* Doubles cannot split the elements that were chosen, but may split the others. */
         finer = refine_uniform(&task);

@@ -13,6 +13,7 @@ struct refiner {
     enum refiner_kind kind;
     double fraction; /* dwr: the share that each sample marks; 1/2 in time, 1/4 in space */
     double factor;   /* dwr: the pieces of a marked element, 3; others: the growth, 2 */
+    bool guarded;    /* dwr and meso also serve samples unlike the pilots, as pooled always does */
     struct place place;
 };
 

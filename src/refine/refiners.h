@@ -34,6 +34,11 @@ struct grid refine_dwr(const struct refinement *task);
 struct grid refine_meso(const struct refinement *task);
 struct grid refine_pooled(const struct refinement *task);
 
+/* `seen` is what the pilots claim for each element of `grid`, the task's or a finer one. Returns
+ * those claims, raised where other samples will need more. */
+double *refine_serve_unseen(const struct refinement *task, const struct grid *grid,
+                            const double *seen);
+
 /* Rounds a count up, to 1 at least; an excess that is only rounding error adds nothing. */
 size_t refine_round_up(double count);
 

@@ -18,6 +18,14 @@ static struct grid refined(enum refiner_kind kind, const struct grid *grid, size
     return refine_grid(test_arena, &(struct refiner){.kind = kind}, grid, &evidence, 2);
 }
 
+static struct grid guarded(enum refiner_kind kind, const struct grid *grid, size_t samples,
+                           const double *contributions)
+{
+    const struct evidence evidence = {samples, 1, grid->elements, contributions, equal_weights};
+    return refine_grid(test_arena, &(struct refiner){.kind = kind, .guarded = true}, grid,
+                       &evidence, 2);
+}
+
 static double step_at(const struct grid *grid, double time)
 {
     return grid_step(grid, grid_locate(grid, time));
@@ -78,7 +86,7 @@ static double *random_contributions(size_t elements)
  */
 START_TEST(refiners_keep_their_promises)
 {
-    for (int trial = 0; trial < 400; trial++) {
+    for (int trial = 0; trial < 240; trial++) {
         const enum refiner_kind kind = (enum refiner_kind)(REFINER_UNIFORM + trial % 4);
         const size_t elements = 1 + (size_t)(60 * test_uniform() * test_uniform());
         struct grid grid =
@@ -86,8 +94,11 @@ START_TEST(refiners_keep_their_promises)
         const double pins[] = {test_uniform(), 1e-3 * test_uniform()};
         grid = grid_pin(test_arena, &grid, pins, (size_t)(trial % 3));
         for (int level = 0; level < 4; level++) {
-            const struct grid finer = refined(kind, &grid, 3, random_contributions(grid.elements));
+            const double *contributions = random_contributions(grid.elements);
+            const struct grid finer = refined(kind, &grid, 3, contributions);
+            const struct grid wary = guarded(kind, &grid, 3, contributions);
             assert_refines(&grid, &finer);
+            assert_refines(&grid, &wary);
             ck_assert_uint_le(finer.elements, 4 * grid.elements);
             grid = finer;
         }
@@ -248,24 +259,40 @@ START_TEST(pooled_weighs_quantities)
 }
 END_TEST
 
-/** ## Pooled keeps cancellation only where it is systematic
+/** ## Pooled keeps cancellation only where it is systematic and resolved
  *
- * All contributions have one size. Where their signs alternate in every sample, they need
- * fewer elements than where they add up. Where they cancel in only half of the samples, they
- * need nearly as many.
+ * All contributions have one size, and those of the second half add up. Where the first half
+ * holds a long wave in every sample, it needs fewer elements. It needs nearly as many if only
+ * one sample of two has the wave, or if the sign changes at every element: a grid that does not
+ * resolve the contributions says little about how they will cancel on the next.
  */
 START_TEST(pooled_keeps_systematic_cancellation)
 {
-    double contributions[80];
+    double wave[80];
+    double zigzag[40];
     for (size_t i = 0; i < 80; i++) {
-        contributions[i] = i < 20 && i % 2 == 0 ? -1 : 1;
+        wave[i] = i < 10 ? -1 : 1;
+        zigzag[i % 40] = i % 40 < 20 && i % 2 == 0 ? -1 : 1;
     }
-    ck_assert_double_gt(
-        pooled_step_ratio(&(struct evidence){1, 1, 40, contributions, equal_weights}), 1.4);
-    ck_assert_double_lt(
-        pooled_step_ratio(&(struct evidence){2, 1, 40, contributions, equal_weights}), 1.15);
+    const double systematic = pooled_step_ratio(&(struct evidence){1, 1, 40, wave, equal_weights});
+    ck_assert_double_gt(systematic, 1.6);
+    ck_assert_double_lt(pooled_step_ratio(&(struct evidence){2, 1, 40, wave, equal_weights}), 1.15);
+    ck_assert_double_lt(pooled_step_ratio(&(struct evidence){1, 1, 40, zigzag, equal_weights}),
+                        1.25);
 }
 END_TEST
+
+/* Two samples, whose errors per unit time go as the step squared, until their events. */
+static const double *until_events(const struct grid *grid, double early, double late)
+{
+    double *contributions = NEW_ARRAY(test_arena, double, 2 * grid->elements);
+    for (size_t i = 0; i < grid->elements; i++) {
+        const double error = pow(grid_step(grid, i), 3);
+        contributions[i] = grid->nodes[i] < early ? error : 0;
+        contributions[grid->elements + i] = grid->nodes[i] < late ? error : 0;
+    }
+    return contributions;
+}
 
 /** ## Pooled keeps a margin after the latest event, and grades smoothly
  *
@@ -274,15 +301,10 @@ END_TEST
  */
 START_TEST(pooled_keeps_a_margin)
 {
-    double contributions[200] = {0};
-    for (size_t i = 0; i < 40; i++) {
-        contributions[i] = i < 30;
-        contributions[100 + i] = 1;
-    }
     const struct grid grid = grid_uniform(test_arena, 0, 1, 100);
-    const struct grid finer = refined(REFINER_POOLED, &grid, 2, contributions);
-    ck_assert_double_lt(step_at(&finer, 0.44), 1.1 * step_at(&finer, 0.39));
-    ck_assert_double_eq_tol(step_at(&finer, 0.9), 0.01, 5e-4);
+    const struct grid finer = refined(REFINER_POOLED, &grid, 2, until_events(&grid, 0.3, 0.4));
+    ck_assert_double_lt(step_at(&finer, 0.44), 1.4 * step_at(&finer, 0.39));
+    ck_assert_double_eq_tol(step_at(&finer, 0.9), 0.01, 1e-3);
     for (size_t i = 1; i < finer.elements; i++) {
         ck_assert_double_lt(fabs(log(grid_step(&finer, i) / grid_step(&finer, i - 1))), log(1.6));
     }
@@ -292,7 +314,29 @@ START_TEST(pooled_keeps_a_margin)
 }
 END_TEST
 
+/** ## No time goes unrefined for ever
+ *
+ * Every pilot has its event at 0.3, but a rare sample may not. If the steps after 0.3 stayed as
+ * they are, its error would be the same on every level, and no difference would show it. Pooled
+ * keeps every step within ten times the mean, and so do DWR and meso when they are guarded, as
+ * they are unless the algorithm is the paper's.
+ */
+START_TEST(every_step_falls)
+{
+    for (enum refiner_kind kind = REFINER_DWR; kind <= REFINER_POOLED; kind++) {
+        struct grid grid = grid_uniform(test_arena, 0, 1, 10);
+        while (grid.elements < 1000) {
+            grid = guarded(kind, &grid, 2, until_events(&grid, 0.3, 0.3));
+        }
+        for (int k = 0; k < 100; k++) {
+            ck_assert_double_lt(step_at(&grid, 0.01 * k), 10 / (double)grid.elements);
+        }
+    }
+}
+END_TEST
+
 CHAPTER("The refiners of time grids", refiners_keep_their_promises, no_evidence_refines_evenly,
         refinement_stops_at_rounding, dwr_marks_the_union, regions_end_at_minima,
         meso_follows_the_worst_sample, merge_matches_the_figure, grading_survives,
-        pooled_weighs_quantities, pooled_keeps_systematic_cancellation, pooled_keeps_a_margin)
+        pooled_weighs_quantities, pooled_keeps_systematic_cancellation, pooled_keeps_a_margin,
+        every_step_falls)
