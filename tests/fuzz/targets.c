@@ -6,6 +6,7 @@
 #include "expr/transform.h"
 #include "mlmc/journal.h"
 
+#include <math.h>
 #include <string.h>
 
 struct trial {
@@ -50,20 +51,59 @@ static enum status try_expression(void *context)
     return STATUS_OK;
 }
 
-/* What is read has one model, and what is refused can be explained. */
+static bool is_quick_to_solve(const struct experiment *experiment)
+{
+    const struct ode_model *ode = experiment->ode;
+    const struct pde_model *pde = experiment->pde;
+    if (ode != NULL) {
+        return ode->elements > 0 && ode->elements * ode->state_count <= 200;
+    }
+    bool quick = pde->mesh.cell_count * (pde->steps + 1) <= 200;
+    for (size_t i = 0; i < pde->field_count; i++) {
+        quick = quick && pde->fields[i].law.terms <= 8;
+    }
+    return quick && pde->is_parabolic == (pde->steps > 0);
+}
+
+/* As the commands `check` and `solve` do. */
+static enum status describe_and_solve(const struct trial *trial,
+                                      const struct experiment_source *source)
+{
+    struct experiment experiment;
+    TRY(experiment_load(trial->arena, source, &experiment, trial->fault));
+    experiment_describe(&experiment,
+                        NEW_ARRAY(trial->arena, struct moments, experiment.parameters.count),
+                        &(struct text){.arena = trial->arena});
+    struct survey survey;
+    const enum status status = mlmc_survey(
+        trial->arena, &experiment.problem, &experiment.settings, &(struct execution){.threads = 1},
+        &(struct survey_request){.errors = true}, &survey, trial->fault);
+    if (status != STATUS_OK) {
+        return status == STATUS_SAMPLE || status == STATUS_LIMIT ? STATUS_INPUT : status;
+    }
+    for (size_t q = 0; q < survey.quantity_count; q++) {
+        TRY(insist(trial, isfinite(survey.quantities[q].mean), "a value is not finite"));
+    }
+    return STATUS_OK;
+}
+
+/* What is refused can be explained. What is read has one model, which, if it is small, gives
+ * finite values or the reason why not. */
 static enum status try_experiment(void *context)
 {
     const struct trial *trial = context;
     const struct experiment_source source = {.path = "fuzz.yaml",
                                              .text = trial->length > 0 ? trial->bytes : "",
-                                             .length = trial->length};
+                                             .length = trial->length,
+                                             .backend = KERNEL_TAPE};
     struct experiment experiment;
     const enum status status = experiment_read(trial->arena, &source, &experiment, trial->fault);
     if (status != STATUS_OK) {
         experiment_explain(&experiment, trial->fault, &(struct text){.arena = trial->arena});
         return status;
     }
-    return insist(trial, (experiment.ode == NULL) != (experiment.pde == NULL), "not one model");
+    TRY(insist(trial, (experiment.ode == NULL) != (experiment.pde == NULL), "not one model"));
+    return is_quick_to_solve(&experiment) ? describe_and_solve(trial, &source) : STATUS_OK;
 }
 
 /* What is read is a valid mesh, and can be bisected. */

@@ -14,6 +14,6 @@ pde:
 quantities:
   a: {integral: u, over: [[1, 1.5], [1/3, 2/3]], at: 1}
   b: {outflow: right}
-  c: {when: integral(u) = 1}
-  d: {when: u = 1, point: [0, 0]}
+  c: {when: integral(u) = 1, otherwise: 1}
+  d: {when: u = 1, point: [0, 0], otherwise: 1}
 tolerance: {rmse: 0.1}
