@@ -110,6 +110,19 @@ static const double *worst_row(const struct refinement *task)
     return worst;
 }
 
+/* A region whose large contributions cancel would never be refined, nor would the estimate's own
+ * error there show between levels. So a guarded refiner counts a share of them. */
+static double region_error(const struct refinement *task, const double *contributions, size_t from,
+                           size_t to)
+{
+    const double net = fabs(sum_of(contributions, from, to));
+    double gross = 0;
+    for (size_t i = from; i < to; i++) {
+        gross += fabs(contributions[i]);
+    }
+    return task->guarded ? net + REFINE_DISTRUST * (gross - net) : net;
+}
+
 /* How many elements each region should have. Errors that all cancel exactly favour none. */
 static double *allocate(const struct refinement *task, const struct grid *parted,
                         const double *contributions)
@@ -118,7 +131,7 @@ static double *allocate(const struct refinement *task, const struct grid *parted
     const double q = task->order;
     double *shares = NEW_ARRAY(task->scratch, double, parted->region_count);
     for (size_t i = 0; i < parted->region_count; i++) {
-        const double error = fabs(sum_of(contributions, starts[i], starts[i + 1]));
+        const double error = region_error(task, contributions, starts[i], starts[i + 1]);
         shares[i] = pow(error, 1 / (q + 1)) * pow((double)(starts[i + 1] - starts[i]), q / (q + 1));
     }
     const double total = sum_of(shares, 0, parted->region_count);

@@ -16,9 +16,6 @@
 /* Stretches are made of at most this many blocks of elements, which bounds the search. */
 enum { MOST_BLOCKS = 64 };
 
-/* The share of a stretch's contributions that is never trusted to cancel on the next grid. */
-static const double LEAST_DISTRUST = 0.1;
-
 /* The most that an element's error is taken to fall short of its neighbour's. */
 static const double GRADING = 12;
 
@@ -64,7 +61,7 @@ static double find_distrust(const struct refinement *task)
             previous = scaled;
         }
     }
-    return fmin(1, LEAST_DISTRUST + change / (2 * gross));
+    return fmin(1, REFINE_DISTRUST + change / (2 * gross));
 }
 
 static struct pool gather(const struct refinement *task)

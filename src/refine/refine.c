@@ -55,6 +55,7 @@ struct grid refine_grid(struct arena *arena, const struct refiner *refiner, cons
         .order = order,
         .fraction = refiner->fraction > 0 ? refiner->fraction : 0.5,
         .factor = refiner->factor > 0 ? fmax(refiner->factor, least_factor) : usual_factor,
+        .guarded = refiner->guarded,
     };
     const enum refiner_kind kind = refiner->kind;
     struct grid finer = refiner->guarded && (kind == REFINER_DWR || kind == REFINER_MESO)

@@ -4,6 +4,9 @@
 
 #include "refine/refine.h"
 
+/* The share of a stretch's contributions that is never trusted to cancel on the next grid. */
+#define REFINE_DISTRUST 0.1
+
 /* A row is one sample's contributions to one quantity. */
 struct row {
     const double *contributions;
@@ -27,6 +30,7 @@ struct refinement {
     const struct evidence *evidence;
     struct rows rows; /* at least one, for all but the uniform refiner */
     double order, fraction, factor;
+    bool guarded;
 };
 
 struct grid refine_uniform(const struct refinement *task);

@@ -194,6 +194,22 @@ START_TEST(meso_follows_the_worst_sample)
 }
 END_TEST
 
+/** ## Guarded, meso refines a region whose large contributions cancel
+ *
+ * The first region's contributions sum to 0, so the paper's rule leaves it as it is for ever. But
+ * they are only estimates, and what they miss would stay in the answer.
+ */
+START_TEST(guarded_meso_distrusts_cancellation)
+{
+    const double contributions[] = {20, 20, -40, 1, 0, 0};
+    const struct grid grid = grid_uniform(test_arena, 0, 6, 6);
+    const struct grid plain = refined(REFINER_MESO, &grid, 1, contributions);
+    const struct grid wary = guarded(REFINER_MESO, &grid, 1, contributions);
+    assert_region_counts(&plain, (const size_t[]){3, 12}, 2);
+    assert_region_counts(&wary, (const size_t[]){8, 4}, 2);
+}
+END_TEST
+
 /** ## The merge gives the counts in the paper's figure
  *
  * On $[0, 11]$ the old grid has 1 and 5 elements, parted at 5.5, and the tentative one has
@@ -337,6 +353,6 @@ END_TEST
 
 CHAPTER("The refiners of time grids", refiners_keep_their_promises, no_evidence_refines_evenly,
         refinement_stops_at_rounding, dwr_marks_the_union, regions_end_at_minima,
-        meso_follows_the_worst_sample, merge_matches_the_figure, grading_survives,
-        pooled_weighs_quantities, pooled_keeps_systematic_cancellation, pooled_keeps_a_margin,
-        every_step_falls)
+        meso_follows_the_worst_sample, guarded_meso_distrusts_cancellation,
+        merge_matches_the_figure, grading_survives, pooled_weighs_quantities,
+        pooled_keeps_systematic_cancellation, pooled_keeps_a_margin, every_step_falls)
