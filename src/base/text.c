@@ -88,16 +88,24 @@ void text_add(struct text *text, const char *format, ...)
     va_end(arguments);
 }
 
+PRINTF_LIKE(3, 4) static void print_into(char *buffer, size_t size, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprint(buffer, size, format, arguments);
+    va_end(arguments);
+}
+
 void text_add_number(struct text *text, double number)
 {
-    const size_t start = text->length;
+    char shortest[32];
     for (int digits = 15; digits <= 17; digits++) {
-        text->length = start;
-        text_add(text, "%.*g", digits, number);
-        if (text_to_number(text->bytes + start, NULL) == number) {
+        print_into(shortest, sizeof shortest, "%.*g", digits, number);
+        if (digits == 17 || text_to_number(shortest, NULL) == number) {
             break;
         }
     }
+    text_append(text, shortest, strlen(shortest));
 }
 
 const char *text_string(const struct text *text)

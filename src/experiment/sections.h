@@ -28,10 +28,6 @@ enum status read_settings(const struct reader *reader, struct settings *settings
 enum status read_goals(const struct reader *reader, const struct node *quantities,
                        struct experiment *experiment);
 
-/* True if the quantity's own expression has a step that a sample can fall on either side of. */
-bool quantity_may_jump(const struct reader *reader, const struct experiment *experiment,
-                       size_t index);
-
 /* The model's parameters and `as_paper` are already set. */
 enum status read_ode(const struct reader *reader, const struct node *section,
                      struct ode_model *model);

@@ -1,4 +1,5 @@
 /* What is asked of the estimator: tolerances, statistics, the algorithm and its budget. */
+#include "experiment/hazard.h"
 #include "experiment/sections.h"
 
 #include <math.h>
@@ -107,7 +108,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         is_idle &= own != NULL;
         *goal = common;
         goal->name = quantity->key;
-        goal->may_jump = quantity_may_jump(reader, experiment, i);
+        hazard_find(experiment, i, reader->arena, goal);
         TRY(own != NULL ? read_tolerance(reader, own, goal)
                         : read_required(reader, root, "tolerance", "{rmse: 1e-3}", &tolerance));
         TRY(read_statistics(reader, node_get(quantity, "quantiles"), true, &goal->quantile_count,

@@ -10,11 +10,12 @@
  */
 #include "mlmc/allocation.h"
 
+#include "mlmc/search.h"
+
 #include <math.h>
 
 static const double RANDOM_STEP = 1.04;
 static const double SOBOL_MARGIN = 2; /* few scramblings underrate a skewed quantity's variance */
-static const double NEIGHBOUR_SHARE = 1 / 16.;
 static const double MOST_SAMPLES = 1e40;
 
 struct outlook {
@@ -67,9 +68,7 @@ static struct outlook outlook_of(const struct hierarchy *hierarchy, size_t term,
     outlook.measured *= standing->corrected && level + 1 == hierarchy->count ? 1.5 : 1;
     double missed = standing->jump * standing->jump;
     if (level >= hierarchy->base + 2) {
-        const struct series *coarser = hierarchy_term(hierarchy, level - 1);
-        missed +=
-            NEIGHBOUR_SHARE * tally_variance(series_tally(coarser, CHANNEL_DIFFERENCE, quantity));
+        missed += pow(search_missed_difference(hierarchy, level, quantity), 2);
     }
     outlook.unseen = missed / ((double)tally->count * (double)tally->count);
     return outlook;
@@ -148,37 +147,29 @@ static void plan_quantity(const struct hierarchy *hierarchy, size_t quantity, do
     }
 }
 
-/* A base with few samples may have met nothing of a tail, and one whose samples are all alike
- * nothing of a rare outcome; each is sampled for as long as that is cheap. */
-static double least_base_samples(const struct hierarchy *hierarchy, const struct series *base)
+static void add_up(struct plan *plan)
 {
-    double wanted = 128, affordable = 1e7;
-    for (size_t q = 0; q < base->quantities; q++) {
-        if (tally_variance(series_tally(base, CHANNEL_DIFFERENCE, q)) == 0) {
-            wanted = 65536;
-            affordable = 3e7;
-        }
-    }
-    double samples = (double)SCRAMBLINGS;
-    while (samples < wanted && 2 * samples * series_work(base) <= affordable) {
-        samples *= 2;
-    }
-    return hierarchy->problem->dimensions > 0 ? samples : 1;
-}
-
-void allocation_plan(const struct hierarchy *hierarchy, const double *allowances, struct plan *plan)
-{
-    list_terms(hierarchy, plan);
-    plan->samples[0] = fmax(plan->samples[0], least_base_samples(hierarchy, plan->series[0]));
-    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
-        plan_quantity(hierarchy, q, allowances[q], plan);
-    }
     for (size_t t = 0; t < plan->count; t++) {
         const double work = series_work(plan->series[t]);
         plan->samples[t] = ceil(plan->samples[t]);
         plan->work += plan->samples[t] * work;
         plan->remaining += (plan->samples[t] - (double)plan->series[t]->totals->count) * work;
     }
+}
+
+void allocation_plan(const struct hierarchy *hierarchy, const double *allowances, struct plan *plan)
+{
+    list_terms(hierarchy, plan);
+    plan->samples[0] = fmax(plan->samples[0], search_base_samples(hierarchy));
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        plan_quantity(hierarchy, q, allowances[q], plan);
+    }
+    const double base_work = plan->samples[0] * series_work(plan->series[0]);
+    for (size_t l = hierarchy->base + 1; l < hierarchy->count; l++) {
+        double *samples = &plan->samples[l - hierarchy->base];
+        *samples = fmax(*samples, search_difference_samples(hierarchy, l, base_work));
+    }
+    add_up(plan);
 }
 
 /* Variances on the same samples, so that their ratios are accurate even from a pilot. They are

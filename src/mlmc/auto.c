@@ -15,13 +15,15 @@
 static const double AIM = 0.9;             /* the share of the mse that the run aims at */
 static const double MOST_BIAS_SHARE = 0.7; /* of the mse */
 static const double LEVEL_GROWTH = 2.5;    /* the work of a level over that of the one before */
+static const double LEAST_SAVING = 0.02;   /* of the work, for which a level is added */
 static const double MOST_GROWTH = 8;       /* of a term's samples before the next look */
 
 /* In modelled nanoseconds. */
+static const double CHEAP_WORK = 2e7;        /* spent on a level to settle a slight doubt */
 static const double TRIAL_WORK = 2e9;        /* spent before any run is called hopeless */
 static const double HOPELESS_WORK = 86400e9; /* a day of one core, without a budget of seconds */
 
-enum { STALLED_LEVELS = 5 };
+enum { STALLED_LEVELS = 5, DOUBTED_LEVELS = 10 };
 
 struct course {
     struct hierarchy *hierarchy;
@@ -108,15 +110,20 @@ static void look(struct course *course)
     }
 }
 
+static double next_pilot_work(const struct hierarchy *hierarchy)
+{
+    const struct series *checked = &hierarchy_finest(hierarchy)->checked;
+    return LEVEL_GROWTH * fmin((double)checked->totals->count, (double)SCRAMBLINGS) *
+           series_work(checked);
+}
+
 /* The work of the next level's pilot and of its share of the samples. */
 static double next_level_work(const struct course *course)
 {
     const struct hierarchy *hierarchy = course->hierarchy;
-    const struct level *finest = hierarchy_finest(hierarchy);
-    const double pilot = fmin((double)finest->checked.totals->count, (double)SCRAMBLINGS);
     const double samples = course->plan.samples[hierarchy->count - 1 - hierarchy->base];
-    return LEVEL_GROWTH * pilot * series_work(&finest->checked) +
-           0.5 * samples * series_work(&finest->plain);
+    return next_pilot_work(hierarchy) +
+           0.5 * samples * series_work(&hierarchy_finest(hierarchy)->plain);
 }
 
 static double work_ahead(const struct course *course)
@@ -136,14 +143,27 @@ static bool level_repays(const struct course *course)
     double tightest = 0, kept = 1;
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
         const struct standing *standing = &hierarchy->standings[q];
-        const double freed = pow(standing->bias, 2) * (1 - pow(standing->decay, 2));
+        const double freed =
+            standing->jump > 0 ? 0 : pow(standing->bias, 2) * (1 - pow(standing->decay, 2));
         if (standing->guarded_variance / course->allowances[q] > tightest) {
             tightest = standing->guarded_variance / course->allowances[q];
             kept = course->allowances[q] / (course->allowances[q] + freed);
         }
     }
     const double saving = course->plan.work * (1 - pow(kept, 1 / allocation_rate(hierarchy)));
-    return fmin(saving, course->plan.remaining) > next_level_work(course);
+    return fmin(saving, course->plan.remaining) >
+           fmax(next_level_work(course), LEAST_SAVING * course->plan.work);
+}
+
+static bool is_doubted(const struct hierarchy *hierarchy)
+{
+    const bool is_cheap = next_pilot_work(hierarchy) < CHEAP_WORK;
+    for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+        if (hierarchy->standings[q].doubt >= (is_cheap ? DOUBT_SLIGHT : DOUBT_GRAVE)) {
+            return hierarchy->count < DOUBTED_LEVELS;
+        }
+    }
+    return false;
 }
 
 /* Where no further level can be had, the run goes on to do its best with those it has. */
@@ -162,6 +182,14 @@ static enum status explain_near_zero(const struct hierarchy *hierarchy, size_t q
                                      struct fault *fault)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
+    const struct tally *base =
+        series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, quantity);
+    if (base->count > 1000 && tally_kurtosis(base) > (double)base->count / 20) {
+        return FAIL(fault, STATUS_LIMIT,
+                    "a few samples outweigh all the rest, so %s may have no mean at all; bound the "
+                    "parameters' laws, or ask for its logarithm",
+                    hierarchy->settings->goals[quantity].name);
+    }
     return FAIL(
         fault, STATUS_LIMIT,
         "the mean of %s cannot be told from zero (%.2g, with an error of %.2g), and no budget "
@@ -182,7 +210,7 @@ static enum status check_hope(const struct course *course, struct fault *fault)
         const double sd = sqrt(tally_variance(
             series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, q)));
         if (is_near_zero(hierarchy, q) && work > TRIAL_WORK / 4 &&
-            (error_of(standing) < 1e-3 * sd || work > 10 * TRIAL_WORK)) {
+            (error_of(standing) < 1e-3 * sd || sd == 0 || work > 10 * TRIAL_WORK)) {
             return explain_near_zero(hierarchy, q, fault);
         }
         if (standing->rmse < 2 * DBL_EPSILON * fabs(standing->estimate) && work > TRIAL_WORK / 20) {
@@ -256,7 +284,8 @@ static enum status take_step(struct course *course, bool *done, struct fault *fa
 {
     struct hierarchy *hierarchy = course->hierarchy;
     struct series *unsure = unsure_series(hierarchy);
-    const bool biased = course->excess > 1, may_refine = course->ending == STATUS_OK;
+    const bool biased = course->excess > 1 || is_doubted(hierarchy);
+    const bool may_refine = course->ending == STATUS_OK;
     *done = unsure == NULL && course->plan.remaining == 0 && !(biased && may_refine);
     if (*done) {
         return STATUS_OK;

@@ -11,6 +11,8 @@
  */
 #include "mlmc/bias.h"
 
+#include "mlmc/search.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -19,16 +21,21 @@ static const double LEAST_DOUBT = 0.05;   /* the share of a correction that is n
 static const double LEAST_RATIO = 1 / 3.; /* a tail is taken as at least half its last term */
 static const double UNKNOWN_RATIO = 0.8;  /* with a single term to go by */
 static const double SLOW_RATIO = 0.4; /* above it, more samples beat noise sooner than a level */
+static const double ROUNDING = 1e-11; /* an error below this share of the value may be no more */
+
+enum { STALLING_MESHES = 8 };
 
 /* The last two terms of a sequence; `before` is NULL if there is only one. */
 struct sequence {
     const struct tally *last, *before;
     double least_fall; /* the last mean is taken as at least this share of the one before */
     double most_ratio;
+    double least_term;
 };
 
 struct tail {
     double size, noise; /* the noise is the part of the size that more samples would remove */
+    double missed;      /* the part that stands for a jump that no sample has met */
     double ratio;       /* as measured */
 };
 
@@ -47,9 +54,13 @@ static double mean_bound(const struct hierarchy *hierarchy, const struct tally *
     return fabs(tally_mean(tally)) + noise_of(hierarchy, tally);
 }
 
-static struct tail sum_tail(const struct hierarchy *hierarchy, struct sequence sequence, bool jumps)
+static struct tail sum_tail(const struct hierarchy *hierarchy, struct sequence sequence,
+                            double jump)
 {
-    double term = mean_bound(hierarchy, sequence.last), ratio = UNKNOWN_RATIO;
+    const bool jumps = jump > 0;
+    const double missed = jump / (double)sequence.last->count;
+    double term = fmax(mean_bound(hierarchy, sequence.last), sequence.least_term);
+    double ratio = UNKNOWN_RATIO;
     if (sequence.before == NULL) {
         term = fmax(term, jumps ? 0 : tally_rms(sequence.last));
     } else {
@@ -60,8 +71,8 @@ static struct tail sum_tail(const struct hierarchy *hierarchy, struct sequence s
     }
     const double assumed = clamp(ratio, LEAST_RATIO, sequence.most_ratio);
     const double factor = assumed / (1 - assumed);
-    return (struct tail){factor * term, factor * noise_of(hierarchy, sequence.last),
-                         sequence.before != NULL ? ratio : 0.25};
+    return (struct tail){factor * term + missed, factor * noise_of(hierarchy, sequence.last),
+                         missed, sequence.before != NULL ? ratio : 0.25};
 }
 
 static const struct tally *checked(const struct hierarchy *hierarchy, size_t back,
@@ -77,13 +88,21 @@ static const struct tally *plain(const struct hierarchy *hierarchy, size_t back,
                         quantity);
 }
 
+static double disagreement(const struct hierarchy *hierarchy, size_t back, size_t quantity)
+{
+    return tally_rms(checked(hierarchy, back, CHANNEL_RESIDUAL, quantity)) /
+           tally_rms(checked(hierarchy, back, CHANNEL_DIFFERENCE, quantity));
+}
+
 double bias_disagreement(const struct hierarchy *hierarchy, size_t quantity)
 {
     if (hierarchy->count < 2 || hierarchy_finest(hierarchy)->checked.adjoints != ADJOINTS_BOTH) {
         return NAN;
     }
-    return tally_rms(checked(hierarchy, 0, CHANNEL_RESIDUAL, quantity)) /
-           tally_rms(checked(hierarchy, 0, CHANNEL_DIFFERENCE, quantity));
+    /* A single sample can agree by luck, which a gross failure just before it gives away. */
+    const bool is_lucky = hierarchy->problem->dimensions == 0 && hierarchy->count > 2 &&
+                          disagreement(hierarchy, 1, quantity) > 1;
+    return is_lucky ? 1 : disagreement(hierarchy, 0, quantity);
 }
 
 static struct tail after_correction(const struct hierarchy *hierarchy, size_t quantity)
@@ -95,20 +114,38 @@ static struct tail after_correction(const struct hierarchy *hierarchy, size_t qu
     const struct sequence residuals = {
         checked(hierarchy, 0, CHANNEL_RESIDUAL, quantity),
         hierarchy->count > 2 ? checked(hierarchy, 1, CHANNEL_RESIDUAL, quantity) : NULL,
-        clamp(fall * fall, 1 / 256., 0.25), UNKNOWN_RATIO};
-    struct tail tail = sum_tail(hierarchy, residuals, false);
+        clamp(fall * fall, 1 / 256., 0.25), UNKNOWN_RATIO, 0};
+    struct tail tail = sum_tail(hierarchy, residuals, 0);
     /* Where the meshes do not differ, the residual sees nothing. */
     const double doubt = fmax(bias_disagreement(hierarchy, quantity), LEAST_DOUBT);
     tail.size = fmax(tail.size, doubt * mean_bound(hierarchy, error));
     return tail;
 }
 
+/* The error of a switch between nodes is a staircase in the step, so meshes often agree exactly. */
+static bool is_staircase(const struct hierarchy *hierarchy, size_t quantity)
+{
+    return !hierarchy->problem->estimates_errors &&
+           isinf(hierarchy->settings->goals[quantity].reach);
+}
+
+/* The largest mean difference, each halved for every level since; twice that, for a margin. */
+static double first_order_term(const struct hierarchy *hierarchy, size_t quantity)
+{
+    double term = 0;
+    for (size_t back = hierarchy->count - 1; back-- > 0;) {
+        term = fmax(term / 2, fabs(tally_mean(plain(hierarchy, back, quantity))));
+    }
+    return 2 * term;
+}
+
 static struct tail without_correction(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct sequence differences = {
         plain(hierarchy, 0, quantity), hierarchy->count > 2 ? plain(hierarchy, 1, quantity) : NULL,
-        1 / 8., 0.95};
-    struct tail tail = sum_tail(hierarchy, differences, hierarchy->standings[quantity].jump > 0);
+        1 / 8., 0.95,
+        is_staircase(hierarchy, quantity) ? first_order_term(hierarchy, quantity) : 0};
+    struct tail tail = sum_tail(hierarchy, differences, hierarchy->standings[quantity].jump);
     if (hierarchy->problem->estimates_errors) {
         const double estimated =
             mean_bound(hierarchy, checked(hierarchy, 0, CHANNEL_ERROR, quantity));
@@ -117,13 +154,29 @@ static struct tail without_correction(const struct hierarchy *hierarchy, size_t 
     return tail;
 }
 
-/* The level's many plain samples have met larger differences than its checked ones. */
-static bool check_is_blind(const struct hierarchy *hierarchy, size_t quantity)
+/* Meshes that all miss a feature agree with one another. The signs of that are an error estimate
+ * that grows or is not borne out, differences that vanish, and too few meshes to tell. */
+static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
 {
-    const struct level *finest = hierarchy_finest(hierarchy);
-    return finest->plain.totals->count > finest->checked.totals->count &&
-           tally_rms(plain(hierarchy, 0, quantity)) >
-               2 * tally_rms(checked(hierarchy, 0, CHANNEL_DIFFERENCE, quantity));
+    const struct standing *standing = &hierarchy->standings[quantity];
+    const double rounding = ROUNDING * tally_rms(plain(hierarchy, hierarchy->count - 1, quantity));
+    if (!hierarchy->problem->estimates_errors) {
+        const bool may_stall = is_staircase(hierarchy, quantity) ||
+                               tally_rms(plain(hierarchy, 0, quantity)) <= rounding;
+        return hierarchy->count < 3                              ? DOUBT_GRAVE
+               : may_stall && hierarchy->count < STALLING_MESHES ? DOUBT_SLIGHT
+                                                                 : DOUBT_NONE;
+    }
+    const double error = tally_rms(checked(hierarchy, 0, CHANNEL_ERROR, quantity));
+    if (error <= rounding) {
+        return DOUBT_NONE;
+    }
+    if (error > tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity))) {
+        return error > standing->rmse / 10 ? DOUBT_GRAVE : DOUBT_SLIGHT;
+    }
+    const bool is_confirmed = standing->corrected && hierarchy->problem->dimensions > 0;
+    const bool is_refuted = standing->jump == 0 && disagreement(hierarchy, 0, quantity) > 2;
+    return is_refuted || (hierarchy->count == 2 && !is_confirmed) ? DOUBT_SLIGHT : DOUBT_NONE;
 }
 
 void bias_assess(const struct hierarchy *hierarchy, size_t quantity)
@@ -144,11 +197,13 @@ void bias_assess(const struct hierarchy *hierarchy, size_t quantity)
     const struct tail tail = standing->corrected ? after_correction(hierarchy, quantity)
                                                  : without_correction(hierarchy, quantity);
     standing->bias = fmax(tail.size, DBL_EPSILON * fabs(standing->estimate));
+    standing->doubt = doubt_of(hierarchy, quantity);
     standing->decay = clamp(tail.ratio, 1 / 16., 0.5);
-    if (standing->corrected && check_is_blind(hierarchy, quantity)) {
+    if (standing->corrected && search_check_is_blind(hierarchy, quantity)) {
         standing->unsure = &finest->checked;
-    } else if (tail.ratio > SLOW_RATIO && tail.noise > 0.6 * tail.size &&
-               tail.size > 0.5 * standing->rmse && standing->jump == 0) {
+    } else if (tail.size > 0.5 * standing->rmse &&
+               (standing->jump > 0 ? tail.missed > 0.4 * tail.size
+                                   : tail.ratio > SLOW_RATIO && tail.noise > 0.6 * tail.size)) {
         standing->unsure = standing->corrected ? &finest->checked : &finest->plain;
     }
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 static const double HEAVY_KURTOSIS = 20; /* a normal law has 3, an exponential one 9 */
+static const double FEW_BEYOND = 5;
 
 static const struct tally *term_tally(const struct hierarchy *hierarchy, size_t level,
                                       size_t quantity)
@@ -35,10 +36,30 @@ static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
     } else if (sd > standing->rmse && tally_kurtosis(base) > HEAVY_KURTOSIS) {
         notes_add(
             warnings,
-            "%s has a heavy tail (kurtosis %.0f): rare samples carry much of its mean, and the "
-            "error bar is less sure. Compare a run with another seed, bound the parameters' "
-            "laws, or ask for its logarithm or its quantiles.",
+            "%s has a heavy tail (kurtosis %.0f): rare samples carry much of its mean, the "
+            "error bar is less sure, and the standard deviation probably too low. Compare a run "
+            "with another seed, bound the parameters' laws, or ask for its logarithm or its "
+            "quantiles.",
             goal->name, tally_kurtosis(base));
+    }
+}
+
+static void warn_of_quantiles(const struct hierarchy *hierarchy, size_t quantity,
+                              struct notes *warnings)
+{
+    const struct goal *goal = &hierarchy->settings->goals[quantity];
+    const struct series *base = hierarchy_term(hierarchy, hierarchy->base);
+    const double samples = (double)series_records_below(base, base->totals->count);
+    for (size_t k = 0; k < goal->quantile_count && hierarchy->problem->dimensions > 0; k++) {
+        const double probability = goal->quantiles[k];
+        if (samples * fmin(probability, 1 - probability) < FEW_BEYOND) {
+            notes_add(warnings,
+                      "The %g quantile of %s has fewer than %g of %.0f samples beyond it, so it is "
+                      "probably not far enough out, and its error too small. Ask for a less "
+                      "extreme one%s.",
+                      probability, goal->name, FEW_BEYOND, samples,
+                      samples < (double)base->most_records ? ", or tighten the tolerance" : "");
+        }
     }
 }
 
@@ -65,7 +86,8 @@ static void warn_of_levels(const struct hierarchy *hierarchy, size_t quantity,
         }
     }
     const double disagreement = bias_disagreement(hierarchy, quantity);
-    if (!standing->corrected && disagreement > 0 && tally_rms(last) > 0.1 * standing->rmse) {
+    if (!standing->corrected && disagreement > 0 &&
+        fmax(tally_rms(last), standing->bias / 4) > 0.1 * standing->rmse) {
         notes_add(warnings,
                   "The adjoint error estimate of %s disagrees with the difference between the two "
                   "finest levels, so it was not added, and the bias was judged from both. A finer "
@@ -84,6 +106,7 @@ void diagnosis_write(const struct hierarchy *hierarchy, struct notes *notes, str
     }
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
         warn_of_shape(hierarchy, q, warnings);
+        warn_of_quantiles(hierarchy, q, warnings);
         warn_of_levels(hierarchy, q, warnings);
     }
 }

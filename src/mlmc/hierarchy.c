@@ -69,6 +69,26 @@ enum status hierarchy_first_mesh(const struct problem *problem, const struct set
     return problem->methods->first_mesh(problem->self, rmse, arena, mesh, fault);
 }
 
+/* True if a difference that matters is far larger than the errors estimated on its two meshes.
+ * Refining where those point could then leave the real error alone, and the levels agreeing. */
+static bool estimates_are_blind(const struct hierarchy *hierarchy)
+{
+    if (hierarchy->count < 2 || hierarchy_finest(hierarchy)->checked.adjoints != ADJOINTS_BOTH) {
+        return false;
+    }
+    const struct series *fine = &hierarchy_finest(hierarchy)->checked;
+    const struct series *coarse = &hierarchy->levels[hierarchy->count - 2]->checked;
+    for (size_t q = 0; q < fine->quantities; q++) {
+        const double difference = tally_rms(series_tally(fine, CHANNEL_DIFFERENCE, q));
+        const double estimated = tally_rms(series_tally(fine, CHANNEL_ERROR, q)) +
+                                 tally_rms(series_tally(coarse, CHANNEL_ERROR, q));
+        if (difference > fmax(20 * estimated, hierarchy->standings[q].rmse / 10)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum status make_mesh(const struct hierarchy *hierarchy, struct arena *arena,
                              struct discretisation *mesh, struct fault *fault)
 {
@@ -83,8 +103,9 @@ static enum status make_mesh(const struct hierarchy *hierarchy, struct arena *ar
         const struct standing *standing = &hierarchy->standings[q];
         weights[q] = 1 / fmax(standing->rmse, fmax(1e-9 * fabs(standing->bias), sqrt(DBL_MIN)));
     }
-    const struct evidence evidence = {finest->checked.explained, problem->quantities,
-                                      finest->mesh.cells, finest->checked.contributions, weights};
+    const size_t samples = estimates_are_blind(hierarchy) ? 0 : finest->checked.explained;
+    const struct evidence evidence = {samples, problem->quantities, finest->mesh.cells,
+                                      finest->checked.contributions, weights};
     return problem->methods->next_mesh(problem->self, &finest->mesh, &evidence, arena, mesh, fault);
 }
 

@@ -21,6 +21,9 @@ struct level {
     const double *mean_contributions; /* [quantity][cell], for pictures */
 };
 
+/* That the meshes resolve the problem at all. A slight one is settled only if that is cheap. */
+enum doubt { DOUBT_NONE, DOUBT_SLIGHT, DOUBT_GRAVE };
+
 /* What is known of one quantity. */
 struct standing {
     double estimate, correction;
@@ -28,10 +31,11 @@ struct standing {
     double guarded_variance; /* with the margins that small or skewed samples call for */
     double freedom;          /* the variance's degrees of freedom */
     double bias;
-    double decay;          /* by which a further level is expected to multiply the bias */
-    double rmse;           /* that is asked for, in the quantity's units */
-    double jump;           /* the size of a step in the quantity, or 0 */
-    bool corrected;        /* the error estimate is borne out, and added */
+    double decay;   /* by which a further level is expected to multiply the bias */
+    double rmse;    /* that is asked for, in the quantity's units */
+    double jump;    /* the size of a step in the quantity, or 0 */
+    bool corrected; /* the error estimate is borne out, and added */
+    enum doubt doubt;
     struct series *unsure; /* has too few samples to judge the bias by; or NULL */
 };
 

@@ -14,6 +14,7 @@ struct goal {
     double rmse;
     bool relative; /* to the size of the mean */
     bool may_jump; /* its expression has a step, which an adjoint cannot see */
+    double reach;  /* how far a rare outcome may lie from the rest, if that is known; or 0 */
     size_t quantile_count, exceeds_count;
     const double *quantiles, *exceeds;
 };

@@ -15,15 +15,20 @@ static bool is_paper(const struct hierarchy *hierarchy)
 
 /* Student's interval, widened by the bias. Samples of a skewed quantity, and Sobol's scramblings
  * above all, tend to agree on a wrong value, so it is widened further towards what the tolerance
- * implies. */
+ * implies. So it is for an outcome of the mean's own size that no sample has met, whose
+ * probability may be up to 3 / N. */
 static double half_width(const struct hierarchy *hierarchy, const struct standing *standing)
 {
     const double normal = 1.96, sd = sqrt(standing->guarded_variance);
     const double student =
         standing->freedom < 1e4 ? gsl_cdf_tdist_Pinv(0.975, fmax(standing->freedom, 1)) : normal;
     const double half = student * sd + fabs(standing->bias);
+    const double samples = (double)hierarchy_term(hierarchy, hierarchy->base)->totals->count;
+    const double unmet = is_paper(hierarchy) || hierarchy->problem->dimensions == 0
+                             ? 0
+                             : 3 * fabs(standing->estimate) / samples;
     const double most_widening = is_paper(hierarchy) ? 1 : hierarchy->sobol ? 3 : 1.1;
-    const double implied = fmin(normal * standing->rmse, most_widening * student * sd);
+    const double implied = fmin(normal * standing->rmse, fmax(most_widening * student * sd, unmet));
     return half < implied ? implied : half;
 }
 
@@ -154,7 +159,7 @@ static void give_verdict(const struct ending *ending, enum status status)
     }
     for (size_t q = 0; q < result->quantity_count && result->reason == NULL; q++) {
         const struct quantity_result *quantity = &result->quantities[q];
-        if (!(quantity->mse <= quantity->tolerance)) {
+        if (!(quantity->mse <= quantity->tolerance && isfinite(quantity->mse))) {
             result->verdict = VERDICT_UNMET;
             result->reason = text_format(
                 arena,

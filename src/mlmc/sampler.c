@@ -279,8 +279,8 @@ static enum status run_rounds(struct sampler *sampler, struct request *request, 
         return FAIL(fault, STATUS_INTERRUPTED, "the run was interrupted");
     }
     if (request->next < request->to) {
-        return FAIL(fault, STATUS_LIMIT, "the budget of %g seconds is spent",
-                    sampler->budget.seconds);
+        return FAIL(fault, STATUS_LIMIT, "the budget of %g second%s is spent",
+                    sampler->budget.seconds, sampler->budget.seconds == 1 ? "" : "s");
     }
     return STATUS_OK;
 }
@@ -309,7 +309,8 @@ enum status sampler_extend(struct sampler *sampler, struct series *series, uint6
                            struct fault *fault)
 {
     const uint64_t from = series->totals->count, most = sampler->budget.samples;
-    const uint64_t allowed = most > 0 ? most - sampler->progress.samples : POINTS_MOST - from;
+    const uint64_t left = most - sampler->progress.samples;
+    const uint64_t allowed = most > 0 && left < POINTS_MOST - from ? left : POINTS_MOST - from;
     if (count <= from) {
         return STATUS_OK;
     }

@@ -4,7 +4,10 @@
  *
  * Quantiles and probabilities are read off the sorted records by linear interpolation, so that a
  * level's difference is as small as the differences of its samples, even when those are few.
- * Their standard errors come from balanced half-samples of whole scramblings, which holds for
+ * Where the law is continuous, the levels instead move a probability's threshold, by the change
+ * in the quantile that stands there, and the base's many samples then give the probability.
+ *
+ * Standard errors come from balanced half-samples of whole scramblings, which holds for
  * Sobol points too. The tolerance controls only the mean's bias, so half of the last term is
  * counted in each error for the statistic's own.
  */
@@ -30,6 +33,14 @@ struct pair {
 struct questions {
     size_t quantile_count, count;
     struct statistic *answers;
+    bool is_continuous;
+};
+
+/* One statistic of one term. */
+struct reading {
+    bool is_quantile;
+    double argument;
+    double value, variance;
 };
 
 static size_t term_count(const struct hierarchy *hierarchy, size_t quantity)
@@ -130,71 +141,140 @@ static double share_above(const double *sorted, size_t count, double threshold)
     return 1 - ((double)below - 0.5 + between) / (double)count;
 }
 
-/* Adds `sign` times each statistic of the values in one half, or of all for half 0. A half is the
- * scramblings on which that Walsh function is +1; it always holds the first. */
-static void add_statistics(const struct questions *questions, const struct value *values,
-                           size_t count, size_t half, double sign, double *sorted, double *sums)
+/* Returns how many of the values are in the half, and leaves those in `numbers`. Half 0 is the
+ * whole; any other is the scramblings on which that Walsh function is +1, the first among them. */
+static size_t select_half(const struct value *values, size_t count, size_t half, double *numbers)
 {
     size_t size = 0;
     for (size_t i = 0; i < count; i++) {
-        sorted[size] = values[i].number;
+        numbers[size] = values[i].number;
         size += !__builtin_parity((unsigned)(values[i].scrambling & half));
     }
-    for (size_t k = 0; k < questions->count; k++) {
-        const double argument = questions->answers[k].argument;
-        sums[k] += sign * (k < questions->quantile_count ? quantile_of(sorted, size, argument)
-                                                         : share_above(sorted, size, argument));
+    return size;
+}
+
+static double read_off(const struct reading *reading, const double *sorted, size_t count)
+{
+    return reading->is_quantile ? quantile_of(sorted, count, reading->argument)
+                                : share_above(sorted, count, reading->argument);
+}
+
+/* Sets each reading's value on the fine side minus that on the coarse side, and its variance. */
+static void take_readings(const struct pair *pair, size_t count, struct reading *readings,
+                          struct arena *arena)
+{
+    double *fine = NEW_ARRAY(arena, double, pair->count + 1);
+    double *coarse = NEW_ARRAY(arena, double, pair->count + 1);
+    for (size_t half = 0; half <= HALVES; half++) {
+        const size_t size = select_half(pair->fine, pair->count, half, fine);
+        if (pair->coarse != NULL) {
+            select_half(pair->coarse, pair->count, half, coarse);
+        }
+        for (struct reading *reading = readings; reading < readings + count; reading++) {
+            const double value = read_off(reading, fine, size) -
+                                 (pair->coarse != NULL ? read_off(reading, coarse, size) : 0);
+            reading->value = half == 0 ? value : reading->value;
+            reading->variance += pow(value - reading->value, 2) / HALVES;
+        }
     }
 }
 
-/* Adds the term to each answer's estimate, and its variance to the error. */
-static void add_term(const struct questions *questions, const struct pair *pair, bool is_last,
+static struct pair gather_sorted(const struct hierarchy *hierarchy, size_t term, size_t quantity,
+                                 struct arena *arena)
+{
+    const struct pair pair = gather(hierarchy, term, quantity, arena);
+    qsort(pair.fine, pair.count, sizeof *pair.fine, compare_values);
+    if (pair.coarse != NULL) {
+        qsort(pair.coarse, pair.count, sizeof *pair.coarse, compare_values);
+    }
+    return pair;
+}
+
+static const double *fine_numbers(const struct pair *pair, struct arena *arena)
+{
+    double *numbers = NEW_ARRAY(arena, double, pair->count + 1);
+    select_half(pair->fine, pair->count, 0, numbers);
+    return numbers;
+}
+
+static bool has_ties(const struct pair *pair)
+{
+    for (size_t i = 1; i < pair->count; i++) {
+        if (pair->fine[i].number == pair->fine[i - 1].number) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Until the base is added, an answer's error holds its variance. */
+static void add_difference(const struct questions *questions, const struct pair *pair, bool is_last,
+                           struct arena *arena)
+{
+    const double *sorted = fine_numbers(pair, arena);
+    struct reading *readings = NEW_ARRAY(arena, struct reading, questions->count);
+    for (size_t k = 0; k < questions->count; k++) {
+        const struct statistic *answer = &questions->answers[k];
+        readings[k] = (struct reading){k < questions->quantile_count, .argument = answer->argument};
+        if (questions->is_continuous && !readings[k].is_quantile) {
+            const double above =
+                share_above(sorted, pair->count, answer->argument - answer->estimate);
+            readings[k] = (struct reading){.is_quantile = true, .argument = 1 - above};
+        }
+    }
+    take_readings(pair, questions->count, readings, arena);
+    for (size_t k = 0; k < questions->count; k++) {
+        questions->answers[k].estimate += readings[k].value;
+        questions->answers[k].error +=
+            readings[k].variance + (is_last ? pow(readings[k].value / 2, 2) : 0);
+    }
+}
+
+static void add_base(const struct questions *questions, const struct pair *base,
                      struct arena *arena)
 {
-    qsort(pair->fine, pair->count, sizeof *pair->fine, compare_values);
-    if (pair->coarse != NULL) {
-        qsort(pair->coarse, pair->count, sizeof *pair->coarse, compare_values);
-    }
-    double *sorted = NEW_ARRAY(arena, double, pair->count + 1);
-    double *whole = NEW_ARRAY(arena, double, (HALVES + 1) * questions->count);
-    for (size_t half = 0; half <= HALVES; half++) {
-        double *sums = whole + half * questions->count;
-        add_statistics(questions, pair->fine, pair->count, half, 1, sorted, sums);
-        if (pair->coarse != NULL) {
-            add_statistics(questions, pair->coarse, pair->count, half, -1, sorted, sums);
-        }
-        for (size_t k = 0; k < questions->count; k++) {
-            questions->answers[k].error += pow(sums[k] - whole[k], 2) / HALVES;
-        }
-    }
+    const double *sorted = fine_numbers(base, arena);
+    struct reading *readings = NEW_ARRAY(arena, struct reading, questions->count);
     for (size_t k = 0; k < questions->count; k++) {
         struct statistic *answer = &questions->answers[k];
-        answer->estimate += whole[k];
-        answer->error += is_last && pair->coarse != NULL ? whole[k] * whole[k] / 4 : 0;
-        if (k >= questions->quantile_count && pair->coarse == NULL && pair->count > 1) {
-            /* No sample resolves a probability below one in its size. */
-            answer->error += pow((double)pair->count, -2);
+        readings[k] = (struct reading){k < questions->quantile_count, .argument = answer->argument};
+        if (questions->is_continuous && !readings[k].is_quantile) {
+            const double threshold = answer->argument - answer->estimate;
+            const double doubt = sqrt(answer->error);
+            const double change = share_above(sorted, base->count, threshold - doubt) -
+                                  share_above(sorted, base->count, threshold + doubt);
+            readings[k].argument = threshold;
+            answer->estimate = 0;
+            answer->error = pow(change / 2, 2);
+        }
+    }
+    take_readings(base, questions->count, readings, arena);
+    for (size_t k = 0; k < questions->count; k++) {
+        struct statistic *answer = &questions->answers[k];
+        answer->estimate += readings[k].value;
+        answer->error = sqrt(answer->error + readings[k].variance);
+        if (!readings[k].is_quantile) {
+            /* No sample resolves a probability below about one in its size. */
+            answer->error = hypot(answer->error, base->count > 1 ? 1.5 / (double)base->count : 0);
+            answer->estimate = fmin(fmax(answer->estimate, 0), 1);
         }
     }
 }
 
-static void answer(const struct hierarchy *hierarchy, size_t quantity,
-                   const struct questions *questions)
+static void answer(const struct hierarchy *hierarchy, size_t quantity, struct questions *questions)
 {
-    const size_t terms = term_count(hierarchy, quantity);
-    for (size_t term = 0; term < terms; term++) {
-        struct arena *scratch = arena_child(hierarchy->arena);
-        const struct pair pair = gather(hierarchy, term, quantity, scratch);
-        add_term(questions, &pair, term + 1 == terms, scratch);
+    struct arena *arena = arena_child(hierarchy->arena);
+    const struct pair base = gather_sorted(hierarchy, 0, quantity, arena);
+    questions->is_continuous = hierarchy->standings[quantity].jump == 0 && !has_ties(&base);
+    const size_t last = term_count(hierarchy, quantity) - 1;
+    for (size_t term = last; term > 0; term--) {
+        struct arena *scratch = arena_child(arena);
+        const struct pair pair = gather_sorted(hierarchy, term, quantity, scratch);
+        add_difference(questions, &pair, term == last, scratch);
         arena_free(scratch);
     }
-    for (size_t k = 0; k < questions->count; k++) {
-        struct statistic *statistic = &questions->answers[k];
-        statistic->error = sqrt(statistic->error);
-        if (k >= questions->quantile_count) {
-            statistic->estimate = fmin(fmax(statistic->estimate, 0), 1);
-        }
-    }
+    add_base(questions, &base, arena);
+    arena_free(arena);
 }
 
 void spread_estimate(const struct hierarchy *hierarchy, size_t quantity,
@@ -216,7 +296,7 @@ void spread_estimate(const struct hierarchy *hierarchy, size_t quantity,
                                               : goal->exceeds[k - quantiles];
     }
     if (count > 0) {
-        answer(hierarchy, quantity, &(struct questions){quantiles, count, answers});
+        answer(hierarchy, quantity, &(struct questions){quantiles, count, .answers = answers});
     }
     for (size_t k = 1; k < points; k++) {
         answers[k].estimate = fmax(answers[k].estimate, answers[k - 1].estimate);

@@ -99,7 +99,7 @@ double tally_kurtosis(const struct tally *tally)
     double central[4];
     recentre(tally, -offset(tally), central);
     const double n = (double)tally->count, kurtosis = n * central[3] / (central[1] * central[1]);
-    return isfinite(kurtosis) ? fmin(fmax(kurtosis, 1), n) : 1;
+    return isfinite(kurtosis) ? fmin(fmax(kurtosis, 1), n) : fmin(3, n);
 }
 
 double tally_scrambled_variance(const struct tally *tally)

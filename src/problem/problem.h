@@ -63,7 +63,8 @@ struct problem_methods {
     enum status (*first_mesh)(void *self, const double *rmse, struct arena *arena,
                               struct discretisation *mesh, struct fault *fault);
 
-    /* STATUS_LIMIT when none can be made. `evidence` has no samples without error estimates. */
+    /* STATUS_LIMIT when none can be made. Without error estimates, or where they miss the
+     * error, `evidence` has no samples, and every element is to be refined. */
     enum status (*next_mesh)(void *self, const struct discretisation *mesh,
                              const struct evidence *evidence, struct arena *arena,
                              struct discretisation *finer, struct fault *fault);

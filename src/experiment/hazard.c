@@ -1,0 +1,118 @@
+#include "experiment/hazard.h"
+
+#include <math.h>
+
+struct subject {
+    struct expr_graph *graph;
+    const struct parameters *parameters;
+    expr_id expression, condition; /* the second is EXPR_NONE for all but an event */
+    expr_id otherwise;             /* EXPR_NONE for all but an event that need not happen */
+    double start, end;
+};
+
+static bool is_size_of(const struct expr_graph *graph, expr_id size, expr_id id)
+{
+    const struct expr_node node = expr_node(graph, size);
+    return node.op == EXPR_ABS && node.operands[0] == id;
+}
+
+/* A comparison, a floor, or a sign written as x/abs(x). */
+static bool is_step(const struct expr_graph *graph, struct expr_node node)
+{
+    const expr_id a = node.operands[0], b = node.operands[1];
+    return node.op == EXPR_LESS || node.op == EXPR_LESS_EQUAL || node.op == EXPR_EQUAL ||
+           node.op == EXPR_FLOOR ||
+           (node.op == EXPR_DIVIDE && (is_size_of(graph, a, b) || is_size_of(graph, b, a)));
+}
+
+static bool has_branches(enum expr_op op)
+{
+    return op == EXPR_ABS || op == EXPR_MIN || op == EXPR_MAX || op == EXPR_ATAN2;
+}
+
+/* The parameters are the first nodes of the graph. Their steps do not count, since a law's
+ * comparisons only join its pieces. */
+static bool has_step(const struct subject *subject, expr_id root, struct arena *arena)
+{
+    if (root == EXPR_NONE) {
+        return false;
+    }
+    expr_id last_of_parameters = EXPR_NONE;
+    for (size_t i = 0; i < subject->parameters->count; i++) {
+        const expr_id value = subject->parameters->items[i].value;
+        last_of_parameters = value > last_of_parameters ? value : last_of_parameters;
+    }
+    const struct expr_list nodes =
+        expr_reachable(subject->graph, (struct expr_list){1, &root}, arena);
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(subject->graph, nodes.ids[i]);
+        const bool is_chance = node.kinds == EXPR_RANDOM && nodes.ids[i] > last_of_parameters;
+        if (is_step(subject->graph, node) && ((node.kinds & EXPR_STATE) != 0 || is_chance)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* True if any expression has pieces among which a sample chooses. */
+static bool is_piecewise(const struct expr_graph *graph)
+{
+    for (size_t id = 0; id < expr_graph_size(graph); id++) {
+        const struct expr_node node = expr_node(graph, (expr_id)id);
+        if ((is_step(graph, node) || has_branches(node.op)) &&
+            (node.kinds & (EXPR_RANDOM | EXPR_STATE | EXPR_FIELD)) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static double reach(const struct subject *subject)
+{
+    double instead = 0;
+    if (is_piecewise(subject->graph)) {
+        return INFINITY;
+    }
+    if (subject->otherwise == EXPR_NONE) {
+        return 0;
+    }
+    return expr_is_constant(subject->graph, subject->otherwise, &instead)
+               ? fmax(fabs(instead - subject->start), fabs(instead - subject->end))
+               : INFINITY;
+}
+
+static struct subject of_ode(const struct ode_model *model, size_t index)
+{
+    const struct ode_quantity *quantity = &model->quantities[index];
+    return (struct subject){model->graph,
+                            &model->parameters,
+                            quantity->expression,
+                            quantity->threshold,
+                            quantity->kind == ODE_WHEN ? quantity->crossing.otherwise : EXPR_NONE,
+                            model->start,
+                            model->end};
+}
+
+static struct subject of_pde(const struct pde_model *model, size_t index)
+{
+    const struct pde_quantity *quantity = &model->quantities[index];
+    return (struct subject){model->graph,
+                            &model->parameters,
+                            quantity->expression,
+                            quantity->condition,
+                            quantity->is_event ? quantity->crossing.otherwise : EXPR_NONE,
+                            model->start,
+                            model->end};
+}
+
+void hazard_find(const struct experiment *experiment, size_t quantity, struct arena *arena,
+                 struct goal *goal)
+{
+    if (experiment->ode != NULL || experiment->pde != NULL) {
+        const struct subject subject = experiment->ode != NULL ? of_ode(experiment->ode, quantity)
+                                                               : of_pde(experiment->pde, quantity);
+        goal->may_jump = has_step(&subject, subject.expression, arena) ||
+                         has_step(&subject, subject.condition, arena);
+        goal->reach = reach(&subject);
+    }
+}
