@@ -210,15 +210,19 @@ static enum status take_survey(struct action *action)
         .errors = request->is_solve ? experiment->problem.estimates_errors : request->errors,
         .row = request->csv != NULL ? write_row : NULL,
         .context = table};
-    struct survey survey;
-    TRY(mlmc_survey(action->arena, &experiment->problem, &experiment->settings, &action->execution,
-                    &plan, &survey, &action->fault));
+    struct survey survey = {0};
+    const enum status status =
+        mlmc_survey(action->arena, &experiment->problem, &experiment->settings, &action->execution,
+                    &plan, &survey, &action->fault);
+    if (survey.samples == 0) {
+        return status;
+    }
     struct text text = {.arena = action->arena}, json = {.arena = action->arena};
     survey.warnings = action_warnings(action, &survey.warnings);
     report_survey_text(&survey, request->is_solve, &text);
     report_survey_json(&survey, request->is_solve, &json);
     action_publish(action, &text, &json, &survey.warnings);
-    return writes ? close_table(table, &action->fault) : STATUS_OK;
+    return writes && status == STATUS_OK ? close_table(table, &action->fault) : status;
 }
 
 amlmc_status amlmc_experiment_solve(amlmc_experiment *experiment)

@@ -118,7 +118,7 @@ static void plan_quantity(const struct hierarchy *hierarchy, size_t quantity, do
 {
     const double step = hierarchy->sobol ? 2 : RANDOM_STEP;
     struct outlook outlooks[MOST_LEVELS + 1] = {{0}};
-    double falls[MOST_LEVELS + 1] = {0}, works[MOST_LEVELS + 1];
+    double falls[MOST_LEVELS + 1] = {0}, works[MOST_LEVELS + 1] = {0};
     for (size_t t = 0; t < plan->count; t++) {
         const double growth = plan->samples[t] / (double)plan->series[t]->totals->count;
         outlooks[t] = outlook_of(hierarchy, t, quantity);

@@ -81,7 +81,8 @@ struct survey_request {
     void *context;
 };
 
-/* Random samples on the first mesh. One that fails, or an interruption, is STATUS_SAMPLE. */
+/* Random samples on the first mesh. One that fails is STATUS_SAMPLE. An interruption leaves the
+ * survey of the samples so far, if there are any. */
 enum status mlmc_survey(struct arena *arena, const struct problem *problem,
                         const struct settings *settings, const struct execution *execution,
                         const struct survey_request *request, struct survey *survey,

@@ -13,22 +13,24 @@ static bool is_paper(const struct hierarchy *hierarchy)
     return hierarchy->settings->algorithm == ALGORITHM_PAPER;
 }
 
-/* Student's interval, widened by the bias. Samples of a skewed quantity, and Sobol's scramblings
- * above all, tend to agree on a wrong value, so it is widened further towards what the tolerance
- * implies. So it is for an outcome of the mean's own size that no sample has met, whose
- * probability may be up to 3 / N. */
+/* Student's interval, widened by the bias. Either part may fall short: samples of a skewed
+ * quantity, and Sobol's scramblings above all, tend to agree on a wrong value; a rough problem's
+ * bias falls unevenly; and an outcome that no sample has met may have a probability of 3 / N. So
+ * auto widens it for each of these, towards what the tolerance implies. */
 static double half_width(const struct hierarchy *hierarchy, const struct standing *standing)
 {
     const double normal = 1.96, sd = sqrt(standing->guarded_variance);
     const double student =
         standing->freedom < 1e4 ? gsl_cdf_tdist_Pinv(0.975, fmax(standing->freedom, 1)) : normal;
     const double half = student * sd + fabs(standing->bias);
+    if (is_paper(hierarchy)) {
+        return half;
+    }
     const double samples = (double)hierarchy_term(hierarchy, hierarchy->base)->totals->count;
-    const double unmet = is_paper(hierarchy) || hierarchy->problem->dimensions == 0
-                             ? 0
-                             : 3 * fabs(standing->estimate) / samples;
-    const double most_widening = is_paper(hierarchy) ? 1 : hierarchy->sobol ? 3 : 1.1;
-    const double implied = fmin(normal * standing->rmse, fmax(most_widening * student * sd, unmet));
+    const double skewed = (hierarchy->sobol ? 3 : 1.1) * student * sd;
+    const double uneven = 3 * standing->bias;
+    const double unmet = samples > 1 ? 3 * fabs(standing->estimate) / samples : 0;
+    const double implied = fmin(normal * standing->rmse, fmax(skewed, fmax(uneven, unmet)));
     return half < implied ? implied : half;
 }
 

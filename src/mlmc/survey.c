@@ -65,9 +65,12 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
     series_begin(&series, arena);
     struct sampler sampler;
     TRY(sampler_begin(&sampler, arena, problem, settings, execution, fault));
-    TRY(take_samples(&sampler, &series, request->samples > 0 ? request->samples : 1, request,
-                     fault));
+    const enum status status = take_samples(
+        &sampler, &series, request->samples > 0 ? request->samples : 1, request, fault);
     arena_free(sampler.arena);
+    if (status != STATUS_OK && (status != STATUS_INTERRUPTED || series.totals->count == 0)) {
+        return status;
+    }
 
     struct survey_quantity *quantities =
         NEW_ARRAY(arena, struct survey_quantity, problem->quantities);
@@ -87,5 +90,5 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
                               .notes = {.arena = arena},
                               .warnings = {.arena = arena}};
     sampler_report(&sampler, &survey->notes, &survey->warnings);
-    return STATUS_OK;
+    return status;
 }

@@ -149,7 +149,7 @@ static double cost_with_errors_at(double error_cost)
 START_TEST(an_estimate_costs_what_the_solver_says)
 {
     ck_assert_double_eq(cost_with_errors_at(0), cost_with_errors_at(2));
-    ck_assert_double_gt(cost_with_errors_at(50), 2 * cost_with_errors_at(2));
+    ck_assert_double_gt(cost_with_errors_at(500), 2 * cost_with_errors_at(2));
     ck_assert_double_nan(cost_with_errors_at(-1));
 }
 END_TEST

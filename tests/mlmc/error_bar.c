@@ -149,6 +149,68 @@ START_TEST(rare_outcome_is_found)
 }
 END_TEST
 
+static double rare_reversal(const double u[2], double h)
+{
+    (void)h;
+    return (u[0] < 5e-3 ? -1 : 1) + 1e-3 * u[1];
+}
+
+static double rare_excess(const double u[2], double h)
+{
+    return fmax(u[0] - 0.99, 0) * 100 * (1 + h);
+}
+
+static double rare_regime(const double u[2], double h)
+{
+    return u[1] + (u[0] < 4e-3 ? (1 - u[1]) * 2 * h : 0);
+}
+
+/** ## Rare samples that hide among ordinary ones
+ *
+ * Here a pilot sees nothing amiss. In the first problem one sample in 200 falls into
+ * another state, and the rest vary a little. In the second, the discretisation error
+ * lies in the 1% of samples that carry the mean, so that a pilot's differences are all
+ * zero. In the third, 0.4% of samples are solved badly, and their values look much like
+ * any other.
+ */
+START_TEST(rare_samples_are_searched_for)
+{
+    assert_holds(&(struct toy){rare_reversal, silent_error, .goal.rmse = 3e-3}, 0.9905);
+    assert_holds(&(struct toy){rare_excess, silent_error, .goal.rmse = 1e-3}, 5e-3);
+    assert_holds(&(struct toy){rare_regime, silent_error, .goal.rmse = 1e-3}, 0.5);
+}
+END_TEST
+
+static double late_start(const double u[2], double h)
+{
+    return u[0] + fmin(h, 0.2);
+}
+
+static double overdamped(const double u[2], double h)
+{
+    (void)u;
+    return exp(-40 * h);
+}
+
+static double overdamped_error(const double u[2], double h)
+{
+    return 40 * h * overdamped(u, h);
+}
+
+/** ## Meshes that agree need not be right
+ *
+ * The first three meshes of one problem give the same wrong value. In another, as with
+ * a damping scheme on an oscillation, coarse meshes give nearly zero with a tiny error
+ * estimate, and only the growth of that estimate shows that the answer is 1.
+ */
+START_TEST(agreement_of_coarse_meshes_is_doubted)
+{
+    assert_holds(&(struct toy){late_start, .goal.rmse = 2e-2}, 0.5);
+    struct toy toy = {overdamped, overdamped_error, .is_certain = true, .goal.rmse = 1e-2};
+    ck_assert_double_eq_tol(toy_run(&toy)->quantities->estimate, 1, 1e-2);
+}
+END_TEST
+
 static double rough_start(const double u[2], double h)
 {
     return u[0] + (h > 0.4 ? 6 * h * sin(2 * M_PI * u[1]) : 0) + 0.01 * h * h * u[0];
@@ -232,7 +294,28 @@ START_TEST(spread_errors_are_honest)
 }
 END_TEST
 
+/** ## A quantile needs samples beyond it
+ *
+ * A loose tolerance on the mean asks for far fewer than a thousand samples, so more
+ * are taken for the 99.9% quantile. One in ten million is out of reach, and is warned of.
+ */
+START_TEST(extreme_quantiles_get_samples_or_a_warning)
+{
+    double level = 0.999;
+    struct toy toy = {lognormal, .goal = {.rmse = 1, .quantile_count = 1, .quantiles = &level}};
+    const struct result *result = toy_run(&toy);
+    const struct statistic found = result->quantities->quantiles[0];
+    ck_assert_double_eq_tol(found.estimate, exp(gsl_cdf_ugaussian_Pinv(level)), 3 * found.error);
+    ck_assert_double_lt(found.error, 1);
+    ck_assert(!toy_warns(result, "beyond it"));
+    level = 1 - 1e-7;
+    ck_assert(toy_warns(toy_run(&toy), "beyond it"));
+}
+END_TEST
+
 CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_are_not_believed,
         bias_is_found_without_estimates, heavy_tail_is_sampled_enough,
-        jump_is_not_mistaken_for_convergence, rare_outcome_is_found, noisy_levels_are_left_out,
-        large_mean_keeps_its_variance, spread_errors_are_honest)
+        jump_is_not_mistaken_for_convergence, rare_outcome_is_found, rare_samples_are_searched_for,
+        agreement_of_coarse_meshes_is_doubted, noisy_levels_are_left_out,
+        large_mean_keeps_its_variance, spread_errors_are_honest,
+        extreme_quantiles_get_samples_or_a_warning)
