@@ -14,7 +14,7 @@ static const double LEVEL_FALL = 4;       /* of a sample's size, from one term t
 static const double FIRST_SHARE = 1 / 8.; /* of the base's work */
 
 /* In modelled nanoseconds. */
-static const double BASE_WORK = 2e7, QUANTILE_WORK = 2e8, FIRST_WORK = 3e6;
+static const double BASE_WORK = 2e7, QUANTILE_WORK = 2e8, FIRST_WORK = 1e7;
 
 /* The first power of two that reaches `wanted`, or the last one within `most`. */
 static double doubled(double wanted, double most)
