@@ -43,7 +43,7 @@ static size_t flatten(const struct builder *builder, const struct expr_list *gro
     for (size_t group = 0; group < KERNEL_GROUPS; group++) {
         for (size_t row = 0; row < groups[group].count; row++, count++) {
             ids[count] = groups[group].ids[row];
-            locations[count] = locate(builder, area + group, true, row);
+            locations[count] = locate(builder, area + AREA_GROUP_STRIDE * group, true, row);
         }
     }
     return count;

@@ -18,13 +18,16 @@ enum {
     STEP_OPERATIONS
 };
 
-/* The arrays that a call works on. The scalars are copied to the first slots of the scratch. */
+/* The arrays that a call works on. The scalars are copied to the first slots of the scratch.
+ * Inputs and outputs alternate, or a compiler would copy the caller's pointers as one block, and
+ * the processor would stall on reading what was only just written piecemeal. */
 enum {
     AREA_SCRATCH,
     AREA_CONSTANTS,
     AREA_INPUTS,
-    AREA_OUTPUTS = AREA_INPUTS + KERNEL_GROUPS,
-    AREAS = AREA_OUTPUTS + KERNEL_GROUPS
+    AREA_OUTPUTS,
+    AREA_GROUP_STRIDE = 2,
+    AREAS = AREA_INPUTS + AREA_GROUP_STRIDE * KERNEL_GROUPS
 };
 
 union area {

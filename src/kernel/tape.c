@@ -144,9 +144,10 @@ static void run(const struct program *program, const struct kernel_arguments *ar
     union area areas[AREAS];
     areas[AREA_SCRATCH].write = arguments->scratch;
     areas[AREA_CONSTANTS].read = program->constants;
+#pragma GCC unroll 8
     for (size_t group = 0; group < KERNEL_GROUPS; group++) {
-        areas[AREA_INPUTS + group].read = arguments->inputs[group];
-        areas[AREA_OUTPUTS + group].write = arguments->outputs[group];
+        areas[AREA_INPUTS + AREA_GROUP_STRIDE * group].read = arguments->inputs[group];
+        areas[AREA_OUTPUTS + AREA_GROUP_STRIDE * group].write = arguments->outputs[group];
     }
     for (size_t i = 0; i < program->scalar_count * GROUP_VECTORS; i++) {
         ((stored *)arguments->scratch)[i] = all(arguments->scalars[i / GROUP_VECTORS]);

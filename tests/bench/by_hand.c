@@ -61,6 +61,24 @@ static void solve_oscillator(const struct by_hand *solver, const double *k, cons
     memcpy(values, x, sizeof x);
 }
 
+void by_hand_solve_uniform(const struct by_hand *solver, const double *parameters, double *values)
+{
+    const double *k = parameters, *m = parameters + LANES, h = solver->nodes[1], half = h / 2;
+    row x, v, by_v, by_force;
+    for (size_t i = 0; i < LANES; i++) {
+        const double inverse = 1 / (m[i] + half + half * half * k[i]);
+        x[i] = 5, v[i] = 0, by_v[i] = m[i] * inverse, by_force[i] = half * inverse;
+    }
+    for (size_t n = 0; n < solver->elements; n++) {
+        for (size_t i = 0; i < LANES; i++) {
+            const double mean = by_v[i] * v[i] + by_force[i] * (solver->forces[n] - k[i] * x[i]);
+            x[i] += h * mean;
+            v[i] = 2 * mean - v[i];
+        }
+    }
+    memcpy(values, x, sizeof x);
+}
+
 /* Corrects an end value, and returns whether the correction was large. */
 static inline int64_t correct(double start, double *end, double correction)
 {
@@ -145,7 +163,7 @@ static bool note_crossings(double level, double t, double h, const double *restr
         const double a = before[i] - level, b = after[i] - level, time = t + h * a / (a - b);
         const bool crossed = (a < 0) != (b < 0);
         awaited[i] -= crossed ? 1 : 0;
-        values[i] = crossed & (awaited[i] == 0) ? time : values[i];
+        values[i] = (crossed & (awaited[i] == 0)) ? time : values[i];
         waiting |= awaited[i] > 0;
     }
     return waiting != 0;

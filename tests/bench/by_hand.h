@@ -7,10 +7,13 @@
 
 struct by_hand;
 
-/* The mesh is uniform, but the solvers make no use of that: they would serve any level. */
+/* The mesh is uniform, but by_hand_solve makes no use of that: it would serve any level. */
 const struct by_hand *by_hand_new(struct arena *arena, enum model model, size_t elements);
 
 /* Solves a batch. There is a row of LANES for each parameter. */
 void by_hand_solve(const struct by_hand *solver, const double *parameters, double *values);
+
+/* The oscillator alone, for a uniform mesh alone, on which one division serves all the steps. */
+void by_hand_solve_uniform(const struct by_hand *solver, const double *parameters, double *values);
 
 #endif

@@ -65,6 +65,7 @@ static void solve_by_amlmc(void *context)
 
 /* The hand-written solver starts from the same points, and borrows amlmc's laws. */
 struct hand {
+    void (*solve)(const struct by_hand *solver, const double *parameters, double *values);
     const struct by_hand *solver;
     const struct kernel *laws;
     const double *points;
@@ -84,7 +85,8 @@ static struct hand hand_new(struct arena *arena, const struct samples *samples)
                    &(struct kernel_signature){.inputs = {parameters->draws},
                                               .outputs = {{parameters->draws.count, random}}});
     kernel_set_forecast(set, 0);
-    return (struct hand){.solver = by_hand_new(arena, samples->model, samples->mesh.elements),
+    return (struct hand){.solve = by_hand_solve,
+                         .solver = by_hand_new(arena, samples->model, samples->mesh.elements),
                          .laws = laws,
                          .points = samples->points,
                          .parameters = lanes_new(arena, MOST_PARAMETERS),
@@ -101,7 +103,7 @@ static void solve_by_hand(void *context)
                                    .inputs = {hand->points + i * MOST_PARAMETERS * LANES},
                                    .outputs = {hand->parameters},
                                    .scratch = hand->scratch});
-        by_hand_solve(hand->solver, hand->parameters, hand->values + i * LANES);
+        hand->solve(hand->solver, hand->parameters, hand->values + i * LANES);
     }
 }
 
@@ -140,6 +142,22 @@ static enum status compare_samples(const struct bench *bench, enum model model)
     return check_agreement(bench, &forward, &hand);
 }
 
+static enum status compare_uniform(const struct bench *bench)
+{
+    struct samples forward;
+    TRY(samples_open(bench, OSCILLATOR, KERNEL_NATIVE, false, &forward));
+    struct hand hand = hand_new(bench->arena, &forward);
+    hand.solve = by_hand_solve_uniform;
+    struct bench_task tasks[] = {{.run = solve_by_amlmc, .context = &forward},
+                                 {.run = solve_by_hand, .context = &hand}};
+    bench_race(tasks, COUNT_OF(tasks));
+    bench_row("Oscillator, by hand for uniform meshes only | %s | %s | %s | | | | |",
+              bench_time(bench, tasks[0].seconds / SAMPLES),
+              bench_time(bench, tasks[1].seconds / SAMPLES),
+              bench_at_most(bench, tasks[0].seconds / tasks[1].seconds, 1.5));
+    return check_agreement(bench, &forward, &hand);
+}
+
 enum status bench_forward(const struct bench *bench)
 {
     peers_name_missing();
@@ -148,7 +166,7 @@ enum status bench_forward(const struct bench *bench)
     for (enum model model = 0; model < MODELS; model++) {
         TRY(compare_samples(bench, model));
     }
-    return STATUS_OK;
+    return compare_uniform(bench);
 }
 
 static enum status time_instructions(const struct bench *bench, const char *name,

@@ -27,7 +27,8 @@ enum status bench_states(const struct bench *bench)
 {
     struct growth growth = {0};
     for (size_t states = 50; states <= 500; states *= 10) {
-        const struct experiment_source source = {.text = fisher(bench->arena, states)};
+        const struct experiment_source source = {.text = fisher(bench->arena, states),
+                                                 .backend = KERNEL_TAPE};
         TRY(growth_row(bench, "States", states, &source, &growth));
     }
     return STATUS_OK;

@@ -21,7 +21,7 @@ enum status trial_open(const struct bench *bench, struct arena *arena,
                        const struct experiment_source *source, bool errors, struct trial *trial);
 
 /* A bench_task: solves the trial's batch of mesh.lanes samples. */
-void trial_solve(void *trial);
+void trial_solve(void *context);
 
 /* A table of how cost grows with size: a sample's time without and with its error estimate, and
  * the memory of a batch, each with its ratio to the row before. A growth starts as zeros. */
