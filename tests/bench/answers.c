@@ -77,7 +77,8 @@ static enum status hold_contest(const struct bench *bench, const struct contest 
     struct answer ours[MODELS];
     struct text times = {.arena = bench->arena}, errors = {.arena = bench->arena};
     for (enum model model = 0; model < MODELS; model++) {
-        const struct question question = {model, contest->sampling, contest->rmse, .threads = 1};
+        const struct question question = {&examples[model], contest->sampling, contest->rmse,
+                                          .threads = 1};
         TRY(typical_answer(bench, question, false, &ours[model]));
         text_add(&times, "%s | ", bench_time(bench, ours[model].seconds));
         text_add(&errors, "%.2f | ", ours[model].error);
@@ -112,11 +113,12 @@ enum { CURVE_POINTS = 7, SLOPE_POINTS = 3 };
 static const double loosest_rmse[MODELS][2] = {{2e-2, 1e-4}, {3e-2, 1e-3}, {1e-1, 1e-4}};
 
 /* Adds a block of lines "rmse amlmc odeint CVODE" for gnuplot, and prints the curve's row. */
-static enum status trace_curve(const struct bench *bench, struct question question,
+static enum status trace_curve(const struct bench *bench, enum model model, enum sampling sampling,
                                struct peers *peers, struct text *data)
 {
-    const bool sobol = question.sampling == SAMPLING_SOBOL;
-    const double loosest = loosest_rmse[question.model][sobol];
+    const bool sobol = sampling == SAMPLING_SOBOL;
+    const double loosest = loosest_rmse[model][sobol];
+    struct question question = {&examples[model], sampling, .threads = 1};
     double seconds[CURVE_POINTS];
     for (size_t count = 0; count < CURVE_POINTS; count++) {
         question.rmse = loosest * pow(10, -(double)count / 2);
@@ -128,7 +130,7 @@ static enum status trace_curve(const struct bench *bench, struct question questi
                  sobol ? NAN : peers_time_to(peers, PEER_CVODE, PEER_RANDOM, question.rmse));
     }
     text_add(data, "\n\n");
-    bench_row("%s, %s | %.0e | %s | %.0e | %s | %.2f | %s", examples[question.model].name,
+    bench_row("%s, %s | %.0e | %s | %.0e | %s | %.2f | %s", examples[model].name,
               sobol ? "Sobol" : "random", loosest, bench_time(bench, seconds[0]), question.rmse,
               bench_time(bench, seconds[CURVE_POINTS - 1]),
               log10(seconds[CURVE_POINTS - SLOPE_POINTS] / seconds[CURVE_POINTS - 1]),
@@ -144,10 +146,8 @@ enum status bench_slopes(const struct bench *bench)
         "Problem and points | From rmse | Time | To rmse | Time | Slope, last decade | Expected");
     for (enum model model = 0; model < MODELS; model++) {
         struct peers *peers = peers_new(bench, model);
-        TRY(trace_curve(bench, (struct question){model, SAMPLING_RANDOM, .threads = 1}, peers,
-                        &data));
-        TRY(trace_curve(bench, (struct question){model, SAMPLING_SOBOL, .threads = 1}, peers,
-                        &data));
+        TRY(trace_curve(bench, model, SAMPLING_RANDOM, peers, &data));
+        TRY(trace_curve(bench, model, SAMPLING_SOBOL, peers, &data));
     }
     TRY(file_make_folder("tests/out", bench->fault));
     return file_replace("tests/out/tolerance.dat", data.bytes, data.length, bench->fault);

@@ -1,4 +1,4 @@
-/* The three ODEs as amlmc meets them: read from yaml/, sampled and run to a tolerance. */
+/* The examples as amlmc meets them: read from yaml/, sampled and run to a tolerance. */
 #ifndef AMLMC_TESTS_BENCH_EXAMPLES_H
 #define AMLMC_TESTS_BENCH_EXAMPLES_H
 
@@ -8,18 +8,19 @@
 
 struct example {
     const char *name, *file;
-    double mean; /* the true one, as the file gives it */
+    double mean; /* the true one, as the file gives it; or NaN */
 };
 
-extern const struct example examples[MODELS];
+extern const struct example examples[MODELS], flow_cell_example;
 
-const char *example_path(const struct bench *bench, enum model model);
+const char *example_path(const struct bench *bench, const struct example *example);
 
-enum status example_load(const struct bench *bench, enum model model, enum kernel_backend backend,
-                         const char *const *overrides, struct experiment *experiment);
+enum status example_load(const struct bench *bench, const struct example *example,
+                         enum kernel_backend backend, const char *const *overrides,
+                         struct experiment *experiment);
 
 struct question {
-    enum model model;
+    const struct example *example;
     enum sampling sampling;
     double rmse;
     size_t threads;

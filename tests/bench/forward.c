@@ -33,7 +33,8 @@ static enum status samples_open(const struct bench *bench, enum model model,
                                 .points = lanes_new(arena, (size_t)BATCHES * MOST_PARAMETERS),
                                 .values = lanes_new(arena, BATCHES),
                                 .errors = errors ? lanes_new(arena, 1) : NULL};
-    TRY(example_load(bench, model, backend, OVERRIDES("algorithm=paper"), &samples->experiment));
+    TRY(example_load(bench, &examples[model], backend, OVERRIDES("algorithm=paper"),
+                     &samples->experiment));
     const struct problem *problem = &samples->experiment.problem;
     TRY(problem->methods->first_mesh(problem->self, (const double[]){0}, arena, &samples->mesh,
                                      bench->fault));

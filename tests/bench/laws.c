@@ -56,7 +56,7 @@ enum status bench_laws(const struct bench *bench)
     bench_heading("Stiffness | A draw | A sample | The draw's share");
     for (size_t i = 0; i < COUNT_OF(laws); i++) {
         const struct experiment_source source = {
-            .path = example_path(bench, OSCILLATOR),
+            .path = example_path(bench, &examples[OSCILLATOR]),
             .overrides = OVERRIDES(text_format(bench->arena, "parameters.k=%s", laws[i]))};
         struct trial trial;
         TRY(trial_open(bench, bench->arena, &source, false, &trial));

@@ -10,7 +10,7 @@
 #endif
 
 enum { TICK_MICROSECONDS = 500, TRIALS = 2, MANY_CORES = 16 };
-static const double LONG_RUN = 1;
+static const double LONG_RUN = 1.1;
 
 static _Thread_local bool is_first_thread;
 static volatile sig_atomic_t ticks, serial_ticks;
@@ -58,13 +58,14 @@ static enum status lengthen(const struct bench *bench, struct question *question
         if (answer.seconds >= LONG_RUN) {
             return STATUS_OK;
         }
-        question->rmse *= sqrt(answer.seconds / (1.3 * LONG_RUN));
+        question->rmse *= fmax(0.2, sqrt(answer.seconds / (1.3 * LONG_RUN)));
     }
 }
 
-static enum status compare_threads(const struct bench *bench, enum model model)
+static enum status compare_threads(const struct bench *bench, const struct example *example,
+                                   enum sampling sampling)
 {
-    struct question question = {model, SAMPLING_RANDOM, 1e-4, .threads = 1, .seed = 1};
+    struct question question = {example, sampling, 1e-3, .threads = 1, .seed = 1};
     TRY(lengthen(bench, &question));
     double seconds[2] = {INFINITY, INFINITY}, serial;
     for (size_t trial = 0; trial < TRIALS * COUNT_OF(seconds); trial++) {
@@ -75,7 +76,8 @@ static enum status compare_threads(const struct bench *bench, enum model model)
     }
     TRY(measure_serial(bench, question, &serial));
     const double share = serial / seconds[0];
-    bench_row("%s | %.1e | %s | %s | %s | %.2f%% | %.1f", examples[model].name, question.rmse,
+    bench_row("%s, %s | %.1e | %s | %s | %s | %.2f%% | %.1f", example->name,
+              sampling == SAMPLING_SOBOL ? "Sobol" : "random", question.rmse,
               bench_time(bench, seconds[0]), bench_time(bench, seconds[1]),
               bench_at_least(bench, seconds[0] / seconds[1], 1.85), 100 * share,
               1 / (share + (1 - share) / MANY_CORES));
@@ -88,12 +90,14 @@ enum status bench_threads(const struct bench *bench)
         puts("Skipped: it needs two cores, and OpenMP.");
         return STATUS_OK;
     }
-    bench_heading("Problem | rmse | One thread | Two | Ratio (target 1.85) | Serial share | "
-                  "Amdahl's bound on 16 cores");
+    bench_heading(
+        "Problem and points | rmse | One thread | Two | Ratio (target 1.85) | Serial share | "
+        "Amdahl's bound on 16 cores");
     for (enum model model = 0; model < MODELS; model++) {
-        TRY(compare_threads(bench, model));
+        TRY(compare_threads(bench, &examples[model], SAMPLING_RANDOM));
     }
-    return STATUS_OK;
+    TRY(compare_threads(bench, &examples[LORENZ], SAMPLING_SOBOL));
+    return compare_threads(bench, &flow_cell_example, SAMPLING_SOBOL);
 }
 
 static double peak_megabytes(void)
@@ -113,7 +117,7 @@ static enum status peak_after(const struct bench *bench, uint64_t samples, doubl
     struct bench own = *bench;
     own.arena = arena_child(bench->arena);
     struct experiment experiment;
-    TRY(example_load(&own, OSCILLATOR, KERNEL_NATIVE,
+    TRY(example_load(&own, &examples[OSCILLATOR], KERNEL_NATIVE,
                      OVERRIDES("tolerance={rmse: 5e-6}", "sampling=random"), &experiment));
     experiment.settings.budget.samples = samples;
     const struct result *result;
