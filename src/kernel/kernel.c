@@ -37,7 +37,7 @@ static const struct price LOADING = {3e-4, 4e-6}, COMPILING = {0.02, 1.2e-4};
 static const double SAVING = 0.5;
 
 /* The share of that time that is put down to the minor kernels. */
-static const double MINOR_SHARE = 0.05;
+static const double MINOR_SHARE = 0.02;
 
 /* A compiler that takes this many times its price is taken to hang. */
 static const double PATIENCE = 1000;
