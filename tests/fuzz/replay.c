@@ -2,6 +2,16 @@
  *
  * `make fuzz` mutates the files in `tests/fuzz/inputs`, which has a folder for each reader.
  * An input that once broke a reader is kept there too, and this chapter replays them all.
+ *
+ * | Target | What must hold, besides silence from the sanitizers |
+ * |---|---|
+ * | `expression` | It parses to the same node twice, and its derivative can be evaluated |
+ * | `experiment` | A small model is described and solved: finite values, or a message |
+ * | `gmsh` | The mesh is valid, and can be bisected |
+ * | `checkpoint` | With its checksum put right, it is written again as it was read |
+ *
+ * Fuzzing needs clang with libFuzzer, whichever compiler was configured. Each target runs for
+ * five minutes, or for `FUZZ_SECONDS`; `make fuzz-gmsh` runs one.
  */
 #include "base/file.h"
 #include "fuzz/targets.h"

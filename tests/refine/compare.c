@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { GRID_SEEDS = 21, RUN_SEEDS = 5 };
+enum { SEEDS = 21 };
 
 static const char *const refiners[] = {"uniform", "dwr", "meso", "pooled"};
 
@@ -27,13 +27,13 @@ static const char *path_of(const struct bench *bench, const char *example)
 
 /* Per level and seed. */
 struct measures {
-    double biases[STUDY_LEVELS][GRID_SEEDS], variances[STUDY_LEVELS][GRID_SEEDS];
+    double biases[STUDY_LEVELS][SEEDS], variances[STUDY_LEVELS][SEEDS];
 };
 
 static enum status measure(const struct bench *bench, struct study study, const double *truth,
                            struct measures *measures)
 {
-    for (size_t s = 0; s < GRID_SEEDS; s++) {
+    for (size_t s = 0; s < SEEDS; s++) {
         struct arena *scratch = arena_child(bench->arena);
         struct study_level levels[STUDY_LEVELS];
         study.seed = s + 1;
@@ -61,7 +61,7 @@ static enum status print_biases(const struct bench *bench, const char *example)
         struct measures measures;
         TRY(measure(bench, studies[k], truth, &measures));
         for (size_t l = 1; l < STUDY_LEVELS; l++) {
-            printf(" %.2f%s", gsl_stats_median(measures.biases[l], 1, GRID_SEEDS),
+            printf(" %.2f%s", gsl_stats_median(measures.biases[l], 1, SEEDS),
                    l + 1 < STUDY_LEVELS ? "," : " |");
         }
     }
@@ -79,8 +79,8 @@ static enum status print_variances(const struct bench *bench)
         TRY(measure(bench, (struct study){path, "paper", "cG1", refiners[k], 0}, truth, &measures));
         printf("| `%s` |", refiners[k]);
         for (size_t l = 1; l < STUDY_LEVELS; l++) {
-            const double most = gsl_stats_max(measures.variances[l], 1, GRID_SEEDS);
-            printf(" %.0e (%.0e) |", gsl_stats_median(measures.variances[l], 1, GRID_SEEDS), most);
+            const double most = gsl_stats_max(measures.variances[l], 1, SEEDS);
+            printf(" %.0e (%.0e) |", gsl_stats_median(measures.variances[l], 1, SEEDS), most);
         }
         printf("\n");
     }
@@ -89,28 +89,30 @@ static enum status print_variances(const struct bench *bench)
 
 struct job {
     const char *example, *tolerance, *method;
+    int seeds;
     bool has_time;
 };
 
-static const struct job jobs[] = {{"oscillator", "{rmse: 1e-5}", "ode.scheme=cG3", true},
-                                  {"oscillator-event", "{rmse: 1e-6}", "ode.scheme=cG3", true},
-                                  {"lorenz", "{rmse: 1e-4}", "ode.scheme=cG3", true},
-                                  {"two-body", "{rmse: 1e-4}", "ode.scheme=cG3", true},
-                                  {"oscillator", "{rmse: 1e-3}", "ode.scheme=cG1", true},
-                                  {"oscillator-event", "{rmse: 1e-4}", "ode.scheme=cG1", true},
-                                  {"lorenz", "{rmse: 1e-3}", "ode.scheme=cG1", true},
-                                  {"two-body", "{rmse: 1e-3}", "ode.scheme=cG1", true},
-                                  {"advection-diffusion", "{rmse: 1e-3}", "pde.degree=1", false},
-                                  {"flow-cell", "{rmse: 2e-3}", "pde.degree=2", false},
-                                  {"l-shape", "{rmse: 1e-4}", "pde.degree=2", false},
-                                  {"heated-plate", "{relative: 1e-4}", "pde.degree=2", true}};
+static const struct job jobs[] = {
+    {"oscillator", "{rmse: 1e-5}", "ode.scheme=cG3", SEEDS, true},
+    {"oscillator-event", "{rmse: 1e-6}", "ode.scheme=cG3", SEEDS, true},
+    {"lorenz", "{rmse: 3e-4}", "ode.scheme=cG3", SEEDS, true},
+    {"two-body", "{rmse: 3e-4}", "ode.scheme=cG3", SEEDS, true},
+    {"oscillator", "{rmse: 1e-3}", "ode.scheme=cG1", SEEDS, true},
+    {"oscillator-event", "{rmse: 1e-4}", "ode.scheme=cG1", SEEDS, true},
+    {"lorenz", "{rmse: 1e-3}", "ode.scheme=cG1", SEEDS, true},
+    {"two-body", "{rmse: 1e-3}", "ode.scheme=cG1", SEEDS, true},
+    {"advection-diffusion", "{rmse: 1e-3}", "pde.degree=1", 5, false},
+    {"flow-cell", "{rmse: 2e-3}", "pde.degree=2", 5, false},
+    {"l-shape", "{rmse: 3e-5}", "pde.degree=2", 1, false},
+    {"heated-plate", "{relative: 1e-4}", "pde.degree=2", 5, true}};
 
 /* The mean over seeds. `refiner` is an override, or NULL for the default. */
 static enum status find_cost(const struct bench *bench, const struct job *job, const char *refiner,
                              double *cost)
 {
     *cost = 0;
-    for (int seed = 1; seed <= RUN_SEEDS; seed++) {
+    for (int seed = 1; seed <= job->seeds; seed++) {
         struct arena *scratch = arena_child(bench->arena);
         const struct experiment_source source = {
             .path = path_of(bench, job->example),
@@ -121,7 +123,7 @@ static enum status find_cost(const struct bench *bench, const struct job *job, c
         TRY(experiment_load(scratch, &source, &experiment, bench->fault));
         TRY(mlmc_run(scratch, &experiment.problem, &experiment.settings, &(struct execution){0},
                      &result, bench->fault));
-        *cost += result->verdict == VERDICT_CONVERGED ? result->cost / RUN_SEEDS : INFINITY;
+        *cost += result->verdict == VERDICT_CONVERGED ? result->cost / job->seeds : INFINITY;
         arena_free(scratch);
     }
     return STATUS_OK;
