@@ -106,8 +106,9 @@ static void add_row(struct table *table, const struct example *example, const ch
                      digits_to_error(table->arena, estimate, sqrt(example->tolerance) / 10));
     add_fixed(table, summary.levels.mean, 1);
     add_fixed(table, summary.cost.mean, 0);
-    add_fixed(table, summary.miss.mean, 3);
-    add_fixed(table, summary.miss.error, 3);
+    const struct average miss = summary.miss;
+    table_add_number(table, miss.mean, digits_to_error(table->arena, miss.mean, miss.error));
+    table_add_number(table, miss.error, digits_to_error(table->arena, miss.error, miss.error));
 }
 
 struct table comparison_tabulate(struct arena *arena, const struct comparison *comparison)
@@ -118,7 +119,8 @@ struct table comparison_tabulate(struct arena *arena, const struct comparison *c
         arena, example->title,
         text_format(arena,
                     "The published runs, and our means over %d seeds. The true MSE, with its "
-                    "standard error, is in units of the tolerance, %g.",
+                    "standard error, is in units of the tolerance, %g. The cost of auto counts "
+                    "more, and in solves of its own scheme.",
                     COMPARISON_SEEDS, example->tolerance),
         (const char *[]){"source", "method", "estimate", "levels", "cost", "true MSE", "±", NULL});
     for (size_t method = 0; method < example->refiners; method++) {

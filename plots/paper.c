@@ -73,11 +73,12 @@ static enum status compute(struct paper *paper)
                 (example->refiners + 1) * COMPARISON_SEEDS);
         TRY(comparison_run(example, &paper->comparisons[i], &paper->fault));
         gallery->section = gallery->title = example->title;
-        comparison_draw(figure_new(gallery,
-                                   text_format(paper->arena, "%s-comparison", example->name),
-                                   "Bars reach two standard errors. The error is the estimate less "
-                                   "the true mean, over the root of the tolerance."),
-                        &paper->comparisons[i]);
+        comparison_draw(
+            figure_new(
+                gallery, text_format(paper->arena, "%s-comparison", example->name),
+                "Bars reach two standard errors. The error is the estimate less the true mean, "
+                "over the root of the tolerance. The cost of auto is in a unit of its own."),
+            &paper->comparisons[i]);
         for (size_t refiner = 0; refiner < example->refiners; refiner++) {
             TRY(run_once(paper, i, refiner));
         }
