@@ -26,6 +26,18 @@ struct evaluator *evaluator_new(struct arena *arena, const struct discrete *disc
     return evaluator;
 }
 
+void evaluator_set_ones(struct evaluator *evaluator)
+{
+    const struct space *space = evaluator->space;
+    const size_t width = evaluator->vector.width;
+    vector_copy(evaluator->vector, NULL, evaluator->test);
+    for (size_t vertex = 0; vertex < space->domain->mesh.vertex_count; vertex++) {
+        for (size_t lane = 0; lane < width; lane++) {
+            evaluator->test[space->numbers[vertex] * width + lane] = 1;
+        }
+    }
+}
+
 const double *evaluator_form(struct evaluator *evaluator, size_t form, double time, const double *u)
 {
     struct assembled *known = &evaluator->forms[form];

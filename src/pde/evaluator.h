@@ -43,6 +43,9 @@ const double *evaluator_combine(const struct evaluator *evaluator, size_t count,
                                 const double *weights, double scale, const double *nodes,
                                 double *sum);
 
+/* Makes `test` the function that is 1 everywhere. */
+void evaluator_set_ones(struct evaluator *evaluator);
+
 /* NULL if the form has no terms. For FORM_BOUNDARY, the fixed coefficients themselves. */
 const double *evaluator_form(struct evaluator *evaluator, size_t form, double time,
                              const double *u);

@@ -84,6 +84,7 @@ static void add_term(struct expr_graph *graph, struct integral *integral, struct
     struct term *place = integral->terms;
     const struct term *end = place + integral->term_count;
     integral->kinds |= expr_kinds(graph, term.coefficient);
+    integral->takes_derivatives |= term.test != TAKE_VALUE || term.trial != TAKE_VALUE;
     for (; place < end && place->test <= term.test; place++) {
         if (place->test == term.test && place->trial == term.trial) {
             place->coefficient = expr_add(graph, place->coefficient, term.coefficient);

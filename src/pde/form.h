@@ -25,6 +25,7 @@ struct integral {
     size_t term_count;
     struct term terms[TAKE_COUNT * TAKE_COUNT]; /* ordered by `test` */
     uint32_t kinds;                             /* of the coefficients */
+    bool takes_derivatives;                     /* or moments */
     struct features features;
     struct shapes shapes;        /* the coefficients, or their parts that depend on the place */
     size_t vital;                /* a shape without which every coefficient is zero, or SIZE_MAX */

@@ -25,7 +25,11 @@ WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restri
     const struct point *point = &job->chunk->points[index];
     const struct term *terms = job->integral->terms;
     struct basis basis;
-    element_basis(space->domain, space->degree, point, &basis);
+    if (job->integral->takes_derivatives) {
+        element_basis(space->domain, space->degree, point, &basis);
+    } else {
+        element_values(&space->domain->mesh, space->degree, point, basis.of[TAKE_VALUE]);
+    }
     for (size_t term = 0; term < job->integral->term_count;) {
         const enum derivative test = terms[term].test;
         _Alignas(64) double sums[MOST * LANE_GROUP];

@@ -7,6 +7,7 @@
 #include "pde/analysis.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { FIRST_STEPS = 8, MOST_LAYERS = 256 };
 
@@ -68,6 +69,22 @@ struct mesh layout_box(struct arena *arena, const struct pde_model *model, doubl
         axes[axis] = layout_axis(arena, model, axis, growth);
     }
     return layout_product(arena, model, axes);
+}
+
+size_t *layout_pieces(struct arena *arena, const struct grid *grid, size_t each)
+{
+    size_t *pieces = NEW_ARRAY(arena, size_t, grid->elements);
+    for (size_t i = 0; i < grid->elements; i++) {
+        pieces[i] = each;
+    }
+    return pieces;
+}
+
+struct mesh layout_bisect(struct arena *arena, const struct mesh *mesh, const uint32_t **parents)
+{
+    bool *marked = NEW_ARRAY(arena, bool, mesh->cell_count);
+    memset(marked, true, mesh->cell_count * sizeof *marked);
+    return mesh_bisect(arena, mesh, marked, parents);
 }
 
 struct expr_list layout_data(struct arena *arena, const struct pde_model *model)

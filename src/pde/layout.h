@@ -39,6 +39,12 @@ struct grid layout_axis(struct arena *arena, const struct pde_model *model, size
 struct mesh layout_product(struct arena *arena, const struct pde_model *model,
                            const struct grid axes[2]);
 
+/* For grid_split: the same number of pieces for every element. */
+size_t *layout_pieces(struct arena *arena, const struct grid *grid, size_t each);
+
+/* As mesh_bisect, with every cell marked. */
+struct mesh layout_bisect(struct arena *arena, const struct mesh *mesh, const uint32_t **parents);
+
 /* The new layout borrows nothing from the old. */
 enum status layout_refine(struct arena *arena, const struct pde_model *model, struct orders orders,
                           const struct layout *layout, const struct evidence *evidence,

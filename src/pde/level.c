@@ -116,6 +116,20 @@ static struct mesh_view view_of(const struct layout *layout)
                               .region_starts = layout->grid.region_starts};
 }
 
+void level_set_grid(struct arena *arena, struct level *level, const struct grid *grid)
+{
+    const struct discrete *coarse = level->coarse;
+    const struct weak *weak = coarse->weak;
+    level->layout.grid = *grid;
+    if (weak->model->is_parabolic) {
+        level->timeline = timeline_new(arena, grid, coarse->stepping.scheme.stages,
+                                       coarse->space.size * coarse->width * sizeof(double));
+    }
+    const struct effort effort =
+        find_effort(level, weak->forms[FORM_REACTION].count > 0 ? NEWTON_ITERATIONS : 1);
+    level->work = kernel_work(weak->inputs.draw) + effort.assembly + effort.factors + effort.solves;
+}
+
 struct discretisation level_new(struct arena *arena, const struct weak *weak, struct method method,
                                 const struct layout *layout)
 {
@@ -126,15 +140,8 @@ struct discretisation level_new(struct arena *arena, const struct weak *weak, st
                             .reserve = arena_child(arena)};
     const size_t width = choose_width(weak, &layout->mesh, method);
     level->coarse = discrete_new(arena, weak, &level->domain, method, width);
-    if (weak->model->is_parabolic) {
-        level->timeline = timeline_new(arena, &layout->grid, level->coarse->stepping.scheme.stages,
-                                       level->coarse->space.size * width * sizeof(double));
-    }
-    const struct effort effort =
-        find_effort(level, weak->forms[FORM_REACTION].count > 0 ? NEWTON_ITERATIONS : 1);
-    const double work =
-        kernel_work(weak->inputs.draw) + effort.assembly + effort.factors + effort.solves;
-    level->work = work;
+    level_set_grid(arena, level, &layout->grid);
+    const double work = level->work;
     size_t lanes = width;
     while (lanes < LANES && 2 * (double)lanes * work <= BATCH_NANOSECONDS) {
         lanes *= 2;
@@ -164,10 +171,8 @@ bool level_may_subdivide(const struct level *level, enum split split)
 /* Bisects every cell; `parents` is replaced by each new cell's entry in it. */
 static struct mesh bisect_all(struct arena *arena, const struct mesh *mesh, uint32_t **parents)
 {
-    bool *marked = NEW_ARRAY(arena, bool, mesh->cell_count);
-    memset(marked, true, mesh->cell_count * sizeof *marked);
     const uint32_t *own = NULL;
-    const struct mesh finer = mesh_bisect(arena, mesh, marked, &own);
+    const struct mesh finer = layout_bisect(arena, mesh, &own);
     uint32_t *inherited = NEW_ARRAY(arena, uint32_t, finer.cell_count);
     for (size_t cell = 0; cell < finer.cell_count; cell++) {
         inherited[cell] = (*parents)[own[cell]];
@@ -189,11 +194,8 @@ static const struct subdivision *subdivide(struct arena *arena, const struct lev
         layout.mesh = bisect_all(arena, &layout.mesh, &origins);
     }
     if (layout.grid.elements > 0) {
-        size_t *pieces = NEW_ARRAY(arena, size_t, layout.grid.elements);
-        for (size_t step = 0; step < layout.grid.elements; step++) {
-            pieces[step] = PIECES;
-        }
-        layout.grid = grid_split(arena, &level->layout.grid, pieces);
+        layout.grid =
+            grid_split(arena, &level->layout.grid, layout_pieces(arena, &layout.grid, PIECES));
     }
     uint32_t *parents = NEW_ARRAY(arena, uint32_t, layout_cells(&layout));
     memcpy(parents, origins, layout.mesh.cell_count * sizeof *parents);

@@ -33,6 +33,9 @@ struct level {
 struct discretisation level_new(struct arena *arena, const struct weak *weak, struct method method,
                                 const struct layout *layout);
 
+/* Changes the time grid of a level that nothing uses or has subdivided. */
+void level_set_grid(struct arena *arena, struct level *level, const struct grid *grid);
+
 bool level_may_subdivide(const struct level *level, enum split split);
 
 /* Any thread may ask. If there is not the memory, its own arena is exhausted. */

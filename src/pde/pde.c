@@ -1,9 +1,10 @@
 /* The methods of a PDE's problem, and the choices that its file leaves open. */
 #include "pde/pde.h"
 
-#include "pde/first.h"
 #include "pde/picture.h"
+#include "pde/pilot.h"
 #include "pde/posed.h"
+#include "pde/resolve.h"
 #include "pde/retry.h"
 
 struct pde {
@@ -18,10 +19,9 @@ static enum status first_mesh(void *self, const double *rmse, struct arena *aren
 {
     (void)rmse, (void)fault;
     const struct pde *pde = self;
-    struct layout layout = pde->first;
-    if (!pde->weak->model->as_paper) {
-        first_resolve_time(arena, pde->weak, pde->method, &layout);
-    }
+    const struct layout layout = pde->weak->model->as_paper
+                                     ? pde->first
+                                     : pilot_layout(arena, pde->weak, pde->method, &pde->first);
     *mesh = level_new(arena, pde->weak, pde->method, &layout);
     return STATUS_OK;
 }
@@ -150,16 +150,16 @@ static void describe_choices(struct pde *pde)
     }
 }
 
-static void resolve_diffusion(struct arena *arena, struct pde *pde)
+static void refine_first(struct arena *arena, struct pde *pde)
 {
     const size_t given = pde->first.mesh.cell_count;
-    if (!first_resolve_diffusion(arena, pde->weak, &pde->first)) {
+    if (!resolve_data(arena, pde->weak, &pde->first)) {
         notes_add(&pde->warnings,
                   "the diffusion has features much finer than the first mesh, whose effect the "
                   "error estimates do not see; start from a mesh that resolves them");
     }
     if (pde->first.mesh.cell_count > given) {
-        notes_add(&pde->notes, "the first mesh has %zu elements, not %zu, to resolve the diffusion",
+        notes_add(&pde->notes, "the first mesh has %zu elements, not %zu, to resolve the data",
                   pde->first.mesh.cell_count, given);
     }
 }
@@ -179,7 +179,7 @@ enum status pde_problem_new(struct arena *arena, const struct pde_model *model,
     TRY(posed_check(arena, pde->weak, &pde->first.mesh, &pde->warnings, fault));
     describe_choices(pde);
     if (!model->as_paper) {
-        resolve_diffusion(arena, pde);
+        refine_first(arena, pde);
     }
     *problem = (struct problem){.methods = &methods,
                                 .self = pde,

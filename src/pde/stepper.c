@@ -7,7 +7,7 @@
 enum { MOST_RESIDUALS = 100, MOST_LEAPS = 2 };
 
 /* The error after an update of this relative size is near its square. */
-#define CONVERGED 1e-8
+#define CONVERGED 1e-6
 #define LEAST_DAMPING (1.0 / 1024)
 
 struct stepper *stepper_new(struct arena *arena, struct evaluator *evaluator,
@@ -80,11 +80,8 @@ static lane_set find_floating(struct stepper *stepper, const double *matrix)
     struct evaluator *evaluator = stepper->evaluator;
     const struct space *space = evaluator->space;
     const size_t width = evaluator->vector.width;
-    vector_copy(evaluator->vector, NULL, evaluator->test);
+    evaluator_set_ones(evaluator);
     vector_copy(evaluator->vector, NULL, evaluator->product);
-    for (size_t i = 0; i < space->domain->mesh.vertex_count * width; i++) {
-        evaluator->test[i] = 1;
-    }
     matrix_add_product(space, width, 1, matrix, evaluator->test, evaluator->product);
     double images[LANE_GROUP], sizes[LANE_GROUP];
     vector_largest(evaluator->vector, evaluator->product, images);

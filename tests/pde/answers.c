@@ -241,6 +241,44 @@ START_TEST(strong_sources)
 }
 END_TEST
 
+/** ## Unstable states
+ *
+ * Under $u_t = u_{xx} + 5(u - u^3)$ the cosine dies, and the small mean beneath it then grows to 1.
+ * Fisher's equation also ends at 1, though a coarse projection of its narrow start dips below 0,
+ * from where it would blow up.
+ */
+START_TEST(unstable_states)
+{
+    const char *const models[] = {
+        "initial: 1e-8 + cos(pi*x) / 2, source: 5*(u - u^3)",
+        "initial: 1e-3 * (x < 0.1), source: 50*u*(1 - u), diffusion: 0.01"};
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        assert_mean(SET("pde: {domain: {interval: [0, 1], cells: 4}, time: [0, 100], %s}\n"
+                        "quantities: {q: {integral: u}}\n",
+                        models[i]),
+                    1e-3, (const double[]){1});
+    }
+}
+END_TEST
+
+/** ## A spike that a coarse projection flattens
+ *
+ * A Gaussian of width $w$ has $\int u^2 = w \sqrt{\pi / 2}$, which falls as it spreads to
+ * $\sqrt{w^2 + 4kt}$.
+ */
+START_TEST(narrow_start)
+{
+    assert_mean("pde:\n"
+                "  domain: {interval: [0, 10], cells: 4}\n"
+                "  time: [0, 1]\n"
+                "  initial: exp(-((x - 1) / 0.01)^2)\n"
+                "  diffusion: 1e-5\n"
+                "  boundary: {all: {value: 0}}\n"
+                "quantities: {q: {integral: u^2}}\n",
+                1e-3, (const double[]){1e-4 * sqrt(M_PI / 2 / 1.4e-4)});
+}
+END_TEST
+
 CHAPTER("PDEs with known means", channel, l_shape, boundary_layer, bratu, random_media,
         peak_and_flux, cooling_rod, hot_plate, thin_barriers, early_event, smeared_event,
-        strong_sources)
+        strong_sources, unstable_states, narrow_start)
