@@ -7,11 +7,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Rows lie too far apart for the processor to foresee, so we fetch this many places ahead. */
+enum { AHEAD = 96 };
+
 struct apart {
     struct sparse_pattern pattern;
     const struct sparse_plan *plan;
-    struct expr_list entries;
-    size_t sides;
+    struct expr_list entries; /* the distinct ones: a stencil repeats most of its own */
+    const uint32_t *rows;     /* which of them each place in the pattern holds */
+    size_t places, sides;
 };
 
 struct apart_memory {
@@ -45,6 +49,27 @@ static struct slot *sorted_slots(struct arena *arena, const struct expr_matrix *
     return slots;
 }
 
+/* Keeps the first of each node, and returns where each of the old list now is. */
+static const uint32_t *drop_repeats(struct arena *arena, const struct expr_graph *graph,
+                                    expr_id *nodes, size_t *count)
+{
+    uint32_t *rows = NEW_ARRAY(arena, uint32_t, *count);
+    struct arena *brief = arena_child(arena);
+    uint32_t *ranks = NEW_ARRAY(brief, uint32_t, expr_graph_size(graph)); /* from 1 */
+    uint32_t kept = 0;
+    for (size_t k = 0; k < *count; k++) {
+        const expr_id node = nodes[k];
+        if (ranks[node] == 0) {
+            nodes[kept++] = node;
+            ranks[node] = kept;
+        }
+        rows[k] = ranks[node] - 1;
+    }
+    arena_free(brief);
+    *count = kept;
+    return rows;
+}
+
 const struct apart *apart_new(struct arena *arena, struct expr_graph *graph,
                               const struct linear_system *system)
 {
@@ -66,6 +91,8 @@ const struct apart *apart_new(struct arena *arena, struct expr_graph *graph,
     struct apart *apart = NEW(arena, struct apart);
     apart->pattern = (struct sparse_pattern){size, row_starts, columns};
     apart->plan = sparse_plan_new(arena, &apart->pattern, false, 0);
+    apart->places = count;
+    apart->rows = drop_repeats(arena, graph, entries, &count);
     apart->entries = (struct expr_list){count, entries};
     apart->sides = system->sides;
     return apart;
@@ -86,19 +113,24 @@ struct apart_memory *apart_memory_new(struct arena *arena, const struct apart *a
     const size_t width = sparse_plan_width(apart->plan);
     struct apart_memory *memory = NEW(arena, struct apart_memory);
     memory->factor = sparse_factor_new(arena, apart->plan);
-    memory->values = NEW_ARRAY(arena, double, apart->entries.count *width);
+    memory->values = NEW_ARRAY(arena, double, apart->places *width);
     memory->right = NEW_ARRAY(arena, double, apart->pattern.size *width);
     return memory;
 }
 
 /* A derivative may be infinite or undefined at a single state, as a norm's is at rest. Such an
  * entry counts as zero, which lets Newton's method move off that state. */
-VECTORISED static void take_entries(double *restrict values, const double *restrict rows,
-                                    size_t count, size_t width)
+VECTORISED static void take_entries(const struct apart *apart, const double *restrict entries,
+                                    size_t width, double *restrict values)
 {
-    for (size_t k = 0; k < count; k++) {
+    for (size_t k = 0; k < apart->places; k++) {
+        const double *row = entries + apart->rows[k] * LANES;
+        if (k + AHEAD < apart->places) {
+            __builtin_prefetch(entries + apart->rows[k + AHEAD] * LANES, 0, 2);
+        }
+#pragma omp simd
         for (size_t lane = 0; lane < width; lane++) {
-            const double value = rows[k * LANES + lane];
+            const double value = row[lane];
             values[k * width + lane] = fabs(value) < INFINITY ? value : 0;
         }
     }
@@ -121,7 +153,7 @@ void apart_solve(const struct apart *apart, struct apart_memory *memory, size_t 
     const size_t width = sparse_plan_width(apart->plan);
     const size_t size = apart->pattern.size;
     for (size_t first = 0; first < lanes; first += width) {
-        take_entries(memory->values, entries + first, apart->entries.count, width);
+        take_entries(apart, entries + first, width, memory->values);
         (void)sparse_factorise(memory->factor, memory->values); /* singular lanes solve to NaN */
         for (size_t side = 0; side < apart->sides; side++) {
             solve_side(memory, size, width, right + side * size * LANES + first);

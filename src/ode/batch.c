@@ -1,6 +1,7 @@
 /* A sample is first solved plainly. If that breaks down it is solved carefully; if that fails too,
- * or an event is missed or in doubt, both are tried again with each element cut into 5, 25 and 125
- * steps. Refiners cut by 2 and 3, so a retry does not just repeat the next level's solve.
+ * both are tried again with each element cut into 5 steps, and then it marches. An event that is
+ * missed or in doubt is looked for with 5, 25 and 125 steps. Refiners cut by 2 and 3, so a retry
+ * does not just repeat the next level's solve.
  *
  * What happens to a sample depends on the grid and that sample alone, and its values do not depend
  * on whether errors are wanted. Both levels that use a grid therefore see one function.
@@ -8,11 +9,12 @@
 #include "ode/batch.h"
 
 #include "ode/estimate.h"
+#include "ode/watch.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { DEPTHS = 4, CUT = 5 };
+enum { DEPTHS = 4, CUT = 5, MARCHING = DEPTHS };
 
 /* A retry may need this many times less than the most that a grid may. */
 enum { RETRY_THRIFT = 4 };
@@ -21,6 +23,7 @@ enum { RETRY_THRIFT = 4 };
 struct course {
     struct timeline timeline;
     struct trajectory trajectory;
+    struct trajectory latest; /* for a whole batch, whatever `lanes` */
     size_t lanes;
     double work;
 };
@@ -30,16 +33,21 @@ struct workspace {
     const struct ode_mesh *mesh;
     struct engine engine;
     struct sighting *sightings;
-    struct estimator *estimator; /* NULL unless errors are wanted */
+    struct estimator *estimator; /* NULL unless errors are wanted on a shared grid */
+    struct marcher *marcher;     /* once needed */
+    struct sighting *finer_sightings; /* of a second solve, made for an error's sake */
+    double *finer_values;
     struct course *courses[DEPTHS];
     size_t depths; /* that fit in memory */
     double *points, *values, *errors, *second_opinion;
     bool doubted[LANES]; /* by sample */
+    size_t depths_reached[LANES];
+    struct march_report marched; /* of the latest march */
 };
 
 /* The lanes of one solve, and the samples of the batch that they hold. */
 struct attempt {
-    size_t depth;
+    size_t depth; /* or MARCHING */
     bool careful;
     size_t count;
     uint8_t samples[LANES];
@@ -68,8 +76,7 @@ static struct course *course_at(struct workspace *workspace, size_t depth)
         course->timeline = depth == 0 ? mesh->timeline
                                       : timeline_make(workspace->arena, mesh->method, &mesh->grid,
                                                       pieces_at(depth));
-        course->trajectory = trajectory_make(workspace->arena, mesh->method, course->timeline.steps,
-                                             workspace->estimator != NULL);
+        course->latest = trajectory_make(workspace->arena, mesh->method, 1, false);
         course->lanes = trajectory_lanes(mesh->method, course->timeline.steps);
         course->work = timeline_work(&course->timeline, mesh->method);
         workspace->courses[depth] = course;
@@ -79,19 +86,24 @@ static struct course *course_at(struct workspace *workspace, size_t depth)
 
 struct workspace *batch_workspace(struct arena *arena, const struct ode_mesh *mesh, bool errors)
 {
-    const struct system *system = mesh->method->system;
+    const struct system *system = mesh->system;
     struct workspace *workspace = NEW(arena, struct workspace);
     *workspace = (struct workspace){
         .arena = arena,
         .mesh = mesh,
-        .engine = engine_make(arena, mesh->method),
         .sightings = forward_sightings(arena, system),
-        .estimator = errors && !system->rough ? estimator_new(arena, mesh->method) : NULL,
+        .finer_sightings = errors ? forward_sightings(arena, system) : NULL,
+        .finer_values = errors ? lanes_new(arena, system->observable_count) : NULL,
         .depths = 1,
         .points = lanes_new(arena, system->model->parameters.draws.count),
         .values = lanes_new(arena, system->observable_count),
         .errors = lanes_new(arena, 1),
         .second_opinion = lanes_new(arena, 1)};
+    if (!mesh->method) {
+        return workspace;
+    }
+    workspace->engine = engine_make(arena, mesh->method);
+    workspace->estimator = errors ? estimator_new(arena, mesh->method) : NULL;
     while (workspace->depths < DEPTHS &&
            batch_bytes(mesh->method, mesh->timeline.steps * pieces_at(workspace->depths)) <
                BATCH_MOST_BYTES / RETRY_THRIFT) {
@@ -103,6 +115,7 @@ struct workspace *batch_workspace(struct arena *arena, const struct ode_mesh *me
 VECTORISED static bool all_finite(const double *row, size_t lanes)
 {
     int64_t any = 0;
+#pragma omp simd reduction(| : any)
     for (size_t lane = 0; lane < lanes; lane++) {
         any |= !(fabs(row[lane]) < INFINITY);
     }
@@ -112,6 +125,7 @@ VECTORISED static bool all_finite(const double *row, size_t lanes)
 VECTORISED static bool all_sure(const struct crossing_search *search)
 {
     int64_t any = 0;
+#pragma omp simd reduction(| : any)
     for (size_t lane = 0; lane < search->lanes; lane++) {
         any |= (search->doubt[lane] != 0) | (search->step[lane] < 0);
     }
@@ -121,11 +135,16 @@ VECTORISED static bool all_sure(const struct crossing_search *search)
 static bool all_settled(const struct workspace *workspace)
 {
     bool settled = true;
-    for (size_t q = 0; q < workspace->mesh->method->system->observable_count && settled; q++) {
+    for (size_t q = 0; q < workspace->mesh->system->observable_count && settled; q++) {
         settled = all_finite(workspace->values + q * LANES, workspace->engine.lanes) &&
                   (!workspace->sightings[q].search || all_sure(workspace->sightings[q].search));
     }
     return settled;
+}
+
+static bool is_first(const struct workspace *workspace, const struct attempt *attempt)
+{
+    return attempt->depth == (workspace->mesh->method ? 0 : MARCHING) && !attempt->careful;
 }
 
 /* The lane's outcome, were this its last attempt. An event that has an `otherwise` is in doubt
@@ -133,8 +152,8 @@ static bool all_settled(const struct workspace *workspace)
 static uint8_t judge(const struct workspace *workspace, const struct attempt *attempt, size_t lane,
                      bool *doubted)
 {
-    const struct system *system = workspace->mesh->method->system;
-    uint8_t outcome = attempt->depth > 0 || attempt->careful ? OUTCOME_RETRIED : OUTCOME_SOLVED;
+    const struct system *system = workspace->mesh->system;
+    uint8_t outcome = is_first(workspace, attempt) ? OUTCOME_SOLVED : OUTCOME_RETRIED;
     *doubted = false;
     for (size_t q = system->observable_count; q-- > 0;) {
         const struct crossing_search *search = workspace->sightings[q].search;
@@ -146,7 +165,7 @@ static uint8_t judge(const struct workspace *workspace, const struct attempt *at
             const size_t named = q < OUTCOME_NAMED_QUANTITIES ? q : OUTCOME_NAMED_QUANTITIES;
             outcome = (uint8_t)((near_touch ? OUTCOME_TOUCH : OUTCOME_NO_EVENT) + 2 * named);
         } else {
-            return OUTCOME_UNSOLVED;
+            return attempt->depth == MARCHING && workspace->marched.exhausted[lane] ? OUTCOME_EXHAUSTED : OUTCOME_UNSOLVED;
         }
     }
     return outcome;
@@ -199,7 +218,7 @@ static void deliver(const struct attempt *attempt, const double *from, double *t
 static void estimate(struct workspace *workspace, const struct attempt *attempt, size_t q,
                      struct batch *batch)
 {
-    const size_t quantities = workspace->mesh->method->system->observable_count;
+    const size_t quantities = workspace->mesh->system->observable_count;
     const size_t elements = workspace->mesh->grid.elements;
     double *contributions[LANES] = {NULL};
     for (size_t lane = 0; batch->contributions && lane < attempt->count; lane++) {
@@ -221,21 +240,114 @@ static void estimate(struct workspace *workspace, const struct attempt *attempt,
     deliver(attempt, request.errors, batch->errors + q * LANES);
 }
 
-static void solve(struct workspace *workspace, const struct attempt *attempt, const double *points,
-                  struct batch *batch)
+/* Takes a finer solve's difference for the lane's error, and spreads it over the elements. */
+static void adopt_difference(const struct workspace *workspace, size_t q, size_t lane, size_t sample,
+                             struct batch *batch)
+{
+    const size_t elements = workspace->mesh->grid.elements;
+    const size_t first = (sample * workspace->mesh->system->observable_count + q) * elements;
+    double error = workspace->finer_values[q * LANES + lane] - workspace->values[q * LANES + lane];
+    if (!isfinite(error)) {
+        batch->remarks |= (uint32_t)(isfinite(workspace->values[q * LANES + lane]) != 0)
+                          << REMARK_NO_ESTIMATE;
+        error = 0;
+    }
+    batch->errors[q * LANES + sample] = error;
+    for (size_t k = 0; batch->contributions && k < elements; k++) {
+        batch->contributions[first + k] = error / (double)elements;
+    }
+}
+
+/* The adjoint speaks only of the peak that was found, and another may truly be higher. So peaks are
+ * looked for again with finer steps, and one found elsewhere overrules the adjoint. */
+static void check_peaks(struct workspace *workspace, const struct attempt *attempt,
+                        struct batch *batch)
+{
+    const struct system *system = workspace->mesh->system;
+    struct engine *engine = &workspace->engine;
+    const struct timeline *coarse = engine->timeline;
+    if (!system->has_peaks || attempt->depth + 1 >= workspace->depths) {
+        return;
+    }
+    struct course *course = course_at(workspace, attempt->depth + 1);
+    engine->timeline = &course->timeline;
+    forward_solve(engine, &course->latest, workspace->finer_sightings, workspace->finer_values);
+    for (size_t q = 0; q < system->observable_count; q++) {
+        for (size_t lane = 0; system->observables[q].kind == OBSERVE_PEAK && lane < attempt->count;
+             lane++) {
+            const size_t at = q * LANES + lane;
+            const double found = workspace->sightings[q].rows[0][PEAK_STEP * LANES + lane];
+            const double finer = workspace->finer_sightings[q].rows[0][PEAK_STEP * LANES + lane];
+            if (isfinite(workspace->finer_values[at] - workspace->values[at]) &&
+                fabs((double)course->timeline.elements[(size_t)finer] -
+                     (double)coarse->elements[(size_t)found]) > 1) {
+                adopt_difference(workspace, q, lane, attempt->samples[lane], batch);
+            }
+        }
+    }
+}
+
+static void solve_on_grid(struct workspace *workspace, const struct attempt *attempt,
+                          const double *points, struct batch *batch)
 {
     struct engine *engine = &workspace->engine;
     struct course *course = course_at(workspace, attempt->depth);
+    if (!course->trajectory.slots) {
+        course->trajectory = trajectory_make(workspace->arena, engine->method, course->timeline.steps,
+                                             workspace->estimator != NULL);
+    }
     engine->timeline = &course->timeline;
     engine->careful = attempt->careful;
     engine_load(engine, points, attempt->count);
     forward_solve(engine, &course->trajectory, workspace->sightings, workspace->values);
     for (size_t q = 0; q < engine->method->system->observable_count; q++) {
         deliver(attempt, workspace->values + q * LANES, batch->values + q * LANES);
-        if (batch->errors && workspace->estimator) {
+        if (batch->errors) {
             estimate(workspace, attempt, q, batch);
         }
     }
+    if (batch->errors) {
+        check_peaks(workspace, attempt, batch);
+    }
+    batch->extra_work += is_first(workspace, attempt) ? 0 : (double)attempt->count * course->work;
+}
+
+/* A march has no adjoint. Its error is its difference from one with steps half as long. */
+static void solve_marching(struct workspace *workspace, const struct attempt *attempt,
+                           const double *points, struct batch *batch)
+{
+    const struct ode_mesh *mesh = workspace->mesh;
+    struct march_request request = {.points = points,
+                                    .count = attempt->count,
+                                    .careful = attempt->careful,
+                                    .sightings = workspace->sightings,
+                                    .values = workspace->values};
+    if (!workspace->marcher) {
+        workspace->marcher = marcher_new(workspace->arena, mesh->march.method);
+    }
+    const struct march_report report = march_run(workspace->marcher, &mesh->march, &request);
+    workspace->marched = report;
+    const double foreseen = is_first(workspace, attempt) ? (double)attempt->count * mesh->work : 0;
+    batch->extra_work += fmax(0, report.work - foreseen);
+    batch->remarks |= (uint32_t)report.slid << REMARK_SLIDING;
+    if (batch->errors) {
+        const struct march_plan finer = march_refined(&mesh->march, 2);
+        request.sightings = workspace->finer_sightings;
+        request.values = workspace->finer_values;
+        (void)march_run(workspace->marcher, &finer, &request);
+    }
+    for (size_t q = 0; q < mesh->system->observable_count; q++) {
+        deliver(attempt, workspace->values + q * LANES, batch->values + q * LANES);
+        for (size_t lane = 0; batch->errors && lane < attempt->count; lane++) {
+            adopt_difference(workspace, q, lane, attempt->samples[lane], batch);
+        }
+    }
+}
+
+static void solve(struct workspace *workspace, const struct attempt *attempt, const double *points,
+                  struct batch *batch)
+{
+    (attempt->depth == MARCHING ? solve_marching : solve_on_grid)(workspace, attempt, points, batch);
 }
 
 static void judge_all(struct workspace *workspace, const struct attempt *attempt,
@@ -244,13 +356,14 @@ static void judge_all(struct workspace *workspace, const struct attempt *attempt
     for (size_t lane = 0; lane < attempt->count; lane++) {
         const size_t sample = attempt->samples[lane];
         batch->outcomes[sample] = judge(workspace, attempt, lane, &workspace->doubted[sample]);
+        workspace->depths_reached[sample] = attempt->depth;
     }
 }
 
 static void solve_again(struct workspace *workspace, const struct attempt *attempt,
                         struct batch *batch)
 {
-    const size_t dimensions = workspace->mesh->method->system->model->parameters.draws.count;
+    const size_t dimensions = workspace->mesh->system->model->parameters.draws.count;
     for (size_t lane = 0; lane < lanes_round_up(attempt->count); lane++) {
         const size_t sample = attempt->samples[lane < attempt->count ? lane : 0];
         for (size_t row = 0; row < dimensions; row++) {
@@ -259,20 +372,30 @@ static void solve_again(struct workspace *workspace, const struct attempt *attem
     }
     solve(workspace, attempt, workspace->points, batch);
     judge_all(workspace, attempt, batch);
-    batch->extra_work += (double)attempt->count * workspace->courses[attempt->depth]->work;
+}
+
+/* Beyond the first cut, a sample that cannot be solved waits for the march. */
+static bool needs_retry(const struct workspace *workspace, const struct attempt *attempt,
+                        size_t sample, uint8_t outcome)
+{
+    if (outcome == OUTCOME_UNSOLVED) {
+        return attempt->careful ? workspace->depths_reached[sample] == attempt->depth ||
+                                      attempt->depth == MARCHING
+                                : attempt->depth == 1;
+    }
+    return !attempt->careful && (outcome >= OUTCOME_FAILED || workspace->doubted[sample]);
 }
 
 static void retry(struct workspace *workspace, size_t depth, bool careful, struct batch *batch)
 {
     struct attempt attempt = {.depth = depth, .careful = careful};
     for (size_t sample = 0; sample < batch->count; sample++) {
-        const uint8_t outcome = batch->outcomes[sample];
-        if (careful ? outcome == OUTCOME_UNSOLVED
-                    : outcome >= OUTCOME_FAILED || workspace->doubted[sample]) {
+        if (needs_retry(workspace, &attempt, sample, batch->outcomes[sample])) {
             attempt.samples[attempt.count++] = (uint8_t)sample;
         }
         if (attempt.count > 0 &&
-            (attempt.count == course_at(workspace, depth)->lanes || sample + 1 == batch->count)) {
+            (sample + 1 == batch->count ||
+             (depth != MARCHING && attempt.count == course_at(workspace, depth)->lanes))) {
             solve_again(workspace, &attempt, batch);
             attempt.count = 0;
         }
@@ -281,12 +404,12 @@ static void retry(struct workspace *workspace, size_t depth, bool careful, struc
 
 void batch_evaluate(struct workspace *workspace, struct batch *batch)
 {
-    struct attempt first = {.count = batch->count};
+    struct attempt first = {.depth = workspace->mesh->method ? 0 : MARCHING, .count = batch->count};
     for (size_t lane = 0; lane < LANES; lane++) {
         first.samples[lane] = (uint8_t)lane;
     }
     solve(workspace, &first, batch->points, batch);
-    if (all_settled(workspace)) {
+    if (workspace->mesh->method && all_settled(workspace)) {
         memset(batch->outcomes, OUTCOME_SOLVED, batch->count);
         return;
     }
@@ -296,6 +419,7 @@ void batch_evaluate(struct workspace *workspace, struct batch *batch)
         retry(workspace, depth, false, batch);
         retry(workspace, depth, true, batch);
     }
+    retry(workspace, MARCHING, true, batch);
     for (size_t sample = 0; sample < batch->count; sample++) {
         const bool solved = batch->outcomes[sample] < OUTCOME_FAILED;
         batch->remarks |= (uint32_t)(solved && workspace->doubted[sample]) << REMARK_NEAR_TOUCH;

@@ -5,6 +5,7 @@
 #include "ode/crossing.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A turning point is near a touch if it is within this share of the step's range from zero. */
 static const double NEAR = 1.0 / 16;
@@ -39,6 +40,16 @@ static inline double least(double a, double b)
     return a < b ? a : b;
 }
 
+/* A choice without a branch, which would keep a loop from being vectorised. */
+static inline double blend(int64_t condition, double yes, double no)
+{
+    const union {
+        double value;
+        int64_t bits;
+    } a = {yes}, b = {no}, chosen = {.bits = b.bits ^ ((a.bits ^ b.bits) & -condition)};
+    return chosen.value;
+}
+
 static inline double cubic_range(struct cubic c)
 {
     return fabs(c.b1 - c.b0) + fabs(c.b2 - c.b1) + fabs(c.b3 - c.b2);
@@ -48,7 +59,7 @@ void crossing_begin(struct crossing_search *search, const struct crossing *cross
 {
     search->direction = crossing->direction;
     search->lanes = lanes;
-    search->begun = false;
+    memset(search->begun, false, sizeof search->begun);
     for (size_t lane = 0; lane < lanes; lane++) {
         search->step[lane] = CROSSING_NONE;
         search->doubt[lane] = 0;
@@ -106,7 +117,7 @@ static void walk(struct crossing_search *search, size_t lane, struct cubic c)
         const double value = cubic_value(c, turns[k]);
         const bool close = fabs(value) <= near;
         if (close && left_zero && search->remaining[lane] > 0 &&
-            turns[k] > (search->begun ? -NEAR : NEAR) && turns[k] < 1 + NEAR) {
+            turns[k] > (search->begun[lane] ? -NEAR : NEAR) && turns[k] < 1 + NEAR) {
             search->doubt[lane] = 1;
         }
         if (turns[k] > from && turns[k] < 1 && (left_zero || !close)) {
@@ -117,77 +128,104 @@ static void walk(struct crossing_search *search, size_t lane, struct cubic c)
     pass(search, lane, from, 1, c.b3);
 }
 
+/* What a loop over lanes does for one of them. A compiler will not vectorise a loop whose own body
+ * holds a structure. */
+#define PER_LANE __attribute__((always_inline)) static inline
+
+PER_LANE double first_side(const double *cubic, size_t lane)
+{
+    const struct cubic c = cubic_in(cubic, lane);
+    return fabs(c.b0) > ROUNDING * cubic_range(c) ? copysign(1, c.b0) : 0;
+}
+
 VECTORISED static void take_sides(struct crossing_search *restrict search,
                                   const double *restrict cubic)
 {
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const struct cubic c = cubic_in(cubic, lane);
-        search->side[lane] = fabs(c.b0) > ROUNDING * cubic_range(c) ? copysign(1, c.b0) : 0;
+    const size_t lanes = search->lanes;
+#pragma omp simd
+    for (size_t lane = 0; lane < lanes; lane++) {
+        search->side[lane] = first_side(cubic, lane);
     }
 }
 
-/* Whether any lane that is still searching has a coefficient near zero, or beyond it. */
+/* Whether the lane is still searching, and has a coefficient near zero or beyond it. */
+PER_LANE int64_t lane_approaches(const struct crossing_search *search, const double *cubic,
+                                 size_t lane)
+{
+    const struct cubic c = cubic_in(cubic, lane);
+    const double side = search->side[lane];
+    const double nearest = least(least(side * c.b0, side * c.b1), least(side * c.b2, side * c.b3));
+    return !(nearest > NEAR * cubic_range(c)) & (search->remaining[lane] > 0);
+}
+
 VECTORISED static bool approaches(const struct crossing_search *restrict search,
                                   const double *restrict cubic)
 {
+    const size_t lanes = search->lanes;
     int64_t any = 0;
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const struct cubic c = cubic_in(cubic, lane);
-        const double side = search->side[lane];
-        const double nearest =
-            least(least(side * c.b0, side * c.b1), least(side * c.b2, side * c.b3));
-        any |= !(nearest > NEAR * cubic_range(c)) & (search->remaining[lane] > 0);
+#pragma omp simd reduction(| : any)
+    for (size_t lane = 0; lane < lanes; lane++) {
+        any |= lane_approaches(search, cubic, lane);
     }
     return any != 0;
 }
 
 enum { SOME_OPEN = 1, SOME_SEARCHING = 2 };
 
-/* Counts the plain crossings, and marks the lanes that it leaves open. */
-VECTORISED static int64_t settle(struct crossing_search *restrict search, double step,
-                                 const double *restrict cubic, int64_t *restrict open)
+/* Counts a plain crossing, and returns whether the lane is left open and is still searching. */
+PER_LANE int64_t settle_lane(struct crossing_search *search, double step, double ignored,
+                             const double *cubic, size_t lane)
 {
+    const struct cubic c = cubic_in(cubic, lane);
+    const double side = search->side[lane];
+    const double remaining = search->remaining[lane];
+    const double near = NEAR * cubic_range(c);
+    const struct cubic s = {side * c.b0, side * c.b1, side * c.b2, side * c.b3};
+    const double rise = copysign(1, c.b3 - c.b0);
+    const int64_t steep =
+        least(least(rise * (c.b1 - c.b0), rise * (c.b2 - c.b1)), rise * (c.b3 - c.b2)) > near;
+    const int64_t clear =
+        least(least(fabs(c.b0), fabs(c.b1)), least(fabs(c.b2), fabs(c.b3))) > near;
+    const int64_t wavers = ((s.b1 < 0) & (s.b2 > 0)) | (((s.b1 < 0) | (s.b2 < 0)) & (s.b3 > 0));
+    const int64_t plain = (s.b0 > 0) & (steep | (clear & (wavers ^ 1)));
+    const int64_t searching = remaining > 0;
+    const int64_t crosses = searching & plain & (s.b3 < 0);
+    const int64_t counts = crosses & (side != ignored);
+    const int64_t found = counts & (remaining == 1);
+    search->side[lane] = blend(crosses, -side, side);
+    search->remaining[lane] = blend(counts, remaining - 1, remaining);
+    search->step[lane] = blend(found, step, search->step[lane]);
+    search->cubic[lane] = blend(searching, c.b0, search->cubic[lane]);
+    search->cubic[LANES + lane] = blend(searching, c.b1, search->cubic[LANES + lane]);
+    search->cubic[2 * LANES + lane] = blend(searching, c.b2, search->cubic[2 * LANES + lane]);
+    search->cubic[3 * LANES + lane] = blend(searching, c.b3, search->cubic[3 * LANES + lane]);
+    return (searching & (plain ^ 1)) * SOME_OPEN | (searching & (found ^ 1)) * SOME_SEARCHING;
+}
+
+VECTORISED static int64_t settle(struct crossing_search *restrict search, double step,
+                                 const double *restrict cubic, int64_t *restrict states)
+{
+    const size_t lanes = search->lanes;
     const double ignored = ignored_side(search->direction);
     int64_t summary = 0;
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const struct cubic c = cubic_in(cubic, lane);
-        const double side = search->side[lane];
-        const double remaining = search->remaining[lane];
-        const double near = NEAR * cubic_range(c);
-        const struct cubic s = {side * c.b0, side * c.b1, side * c.b2, side * c.b3};
-        const double rise = copysign(1, c.b3 - c.b0);
-        const int64_t steep =
-            least(least(rise * (c.b1 - c.b0), rise * (c.b2 - c.b1)), rise * (c.b3 - c.b2)) > near;
-        const int64_t clear =
-            least(least(fabs(c.b0), fabs(c.b1)), least(fabs(c.b2), fabs(c.b3))) > near;
-        const int64_t wavers = ((s.b1 < 0) & (s.b2 > 0)) | ((least(s.b1, s.b2) < 0) & (s.b3 > 0));
-        const int64_t plain = (s.b0 > 0) & (steep | (clear & (wavers ^ 1)));
-        const int64_t searching = remaining > 0;
-        const int64_t crosses = searching & plain & (s.b3 < 0);
-        const int64_t counts = crosses & (side != ignored);
-        const int64_t found = counts & (remaining == 1);
-        open[lane] = searching & (plain ^ 1);
-        search->side[lane] = crosses ? -side : side;
-        search->remaining[lane] = remaining - (counts ? 1 : 0);
-        search->step[lane] = found ? step : search->step[lane];
-        search->cubic[lane] = searching ? c.b0 : search->cubic[lane];
-        search->cubic[LANES + lane] = searching ? c.b1 : search->cubic[LANES + lane];
-        search->cubic[2 * LANES + lane] = searching ? c.b2 : search->cubic[2 * LANES + lane];
-        search->cubic[3 * LANES + lane] = searching ? c.b3 : search->cubic[3 * LANES + lane];
-        summary |= open[lane] * SOME_OPEN | (searching & (found ^ 1)) * SOME_SEARCHING;
+#pragma omp simd reduction(| : summary)
+    for (size_t lane = 0; lane < lanes; lane++) {
+        states[lane] = settle_lane(search, step, ignored, cubic, lane);
+        summary |= states[lane];
     }
     return summary;
 }
 
 static bool walk_open_lanes(struct crossing_search *search, double step, const double *cubic,
-                            const int64_t *open)
+                            const int64_t *states)
 {
     bool complete = true;
     for (size_t lane = 0; lane < search->lanes; lane++) {
-        if (open[lane] && !isfinite(cubic_range(cubic_in(cubic, lane)))) {
+        const bool open = states[lane] & SOME_OPEN;
+        if (open && !isfinite(cubic_range(cubic_in(cubic, lane)))) {
             search->step[lane] = CROSSING_UNDEFINED;
             search->remaining[lane] = 0;
-        } else if (open[lane]) {
+        } else if (open) {
             walk(search, lane, cubic_in(cubic, lane));
             search->step[lane] = search->remaining[lane] == 0 ? step : CROSSING_NONE;
         }
@@ -196,53 +234,87 @@ static bool walk_open_lanes(struct crossing_search *search, double step, const d
     return complete;
 }
 
+static bool advance(struct crossing_search *search, size_t step, const double *cubic)
+{
+    if (!approaches(search, cubic)) {
+        return false;
+    }
+    int64_t states[LANES];
+    const int64_t summary = settle(search, (double)step, cubic, states);
+    return summary & SOME_OPEN ? walk_open_lanes(search, (double)step, cubic, states)
+                               : !(summary & SOME_SEARCHING);
+}
+
 bool crossing_advance(struct crossing_search *search, size_t step, const double *cubic)
 {
-    bool complete = false;
-    if (!search->begun) {
-        take_sides(search, cubic);
+    if (search->begun[0]) {
+        return advance(search, step, cubic);
     }
-    if (approaches(search, cubic)) {
-        int64_t open[LANES];
-        const int64_t summary = settle(search, (double)step, cubic, open);
-        complete = summary & SOME_OPEN ? walk_open_lanes(search, (double)step, cubic, open)
-                                       : !(summary & SOME_SEARCHING);
-    }
-    search->begun = true;
+    take_sides(search, cubic);
+    const bool complete = advance(search, step, cubic);
+    memset(search->begun, true, sizeof search->begun);
     return complete;
+}
+
+/* A lane with no crossings to come is left alone. */
+void crossing_advance_some(struct crossing_search *search, size_t step, const double *cubic,
+                           const bool *chosen)
+{
+    const size_t lanes = search->lanes;
+    double withheld[LANES];
+    for (size_t lane = 0; lane < lanes; lane++) {
+        withheld[lane] = chosen[lane] ? 0 : search->remaining[lane];
+        search->remaining[lane] -= withheld[lane];
+        if (!search->begun[lane]) {
+            search->side[lane] = first_side(cubic, lane);
+        }
+    }
+    (void)advance(search, step, cubic);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        search->remaining[lane] += withheld[lane];
+        search->begun[lane] = search->begun[lane] || chosen[lane];
+    }
 }
 
 /* One step of Newton's method, or of bisection where that would leave the bracket. A lane that has
  * converged stays where it is, so no lane depends on how long the others take. */
+PER_LANE int64_t narrow_lane(struct crossing_search *search, size_t lane)
+{
+    const struct cubic c = cubic_in(search->cubic, lane);
+    const double x = search->fraction[lane];
+    const double value = cubic_value(c, x);
+    const bool beyond = value * search->side[lane] > 0;
+    const double low = blend(beyond, search->low[lane], x);
+    const double high = blend(beyond, x, search->high[lane]);
+    const double newton = x - value / cubic_slope(c, x);
+    const double next = blend((newton >= low) & (newton <= high), newton, (low + high) / 2);
+    const bool moves = (fabs(next - x) > 1e-14) & (value != 0) & (search->step[lane] >= 0);
+    search->low[lane] = low;
+    search->high[lane] = high;
+    search->fraction[lane] = blend(moves, next, x);
+    return moves;
+}
+
 VECTORISED static bool narrow(struct crossing_search *restrict search)
 {
+    const size_t lanes = search->lanes;
     int64_t moving = 0;
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const struct cubic c = cubic_in(search->cubic, lane);
-        const double x = search->fraction[lane];
-        const double value = cubic_value(c, x);
-        const int64_t beyond = value * search->side[lane] > 0;
-        const double low = beyond ? search->low[lane] : x;
-        const double high = beyond ? x : search->high[lane];
-        const double newton = x - value / cubic_slope(c, x);
-        const double next = (newton >= low) & (newton <= high) ? newton : (low + high) / 2;
-        const int64_t moves = (fabs(next - x) > 1e-14) & (value != 0) & (search->step[lane] >= 0);
-        search->low[lane] = low;
-        search->high[lane] = high;
-        search->fraction[lane] = moves ? next : x;
-        moving |= moves;
+#pragma omp simd reduction(| : moving)
+    for (size_t lane = 0; lane < lanes; lane++) {
+        moving |= narrow_lane(search, lane);
     }
     return moving != 0;
 }
 
 VECTORISED static void start_at_chord(struct crossing_search *restrict search)
 {
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const struct cubic c = cubic_in(search->cubic, lane);
-        const double low = search->low[lane];
-        const double high = search->high[lane];
-        const double chord = c.b0 / (c.b0 - c.b3);
-        search->fraction[lane] = (chord >= low) & (chord <= high) ? chord : (low + high) / 2;
+    const size_t lanes = search->lanes;
+#pragma omp simd
+    for (size_t lane = 0; lane < lanes; lane++) {
+        const double first = search->cubic[lane], last = search->cubic[3 * LANES + lane];
+        const double low = search->low[lane], high = search->high[lane];
+        const double chord = first / (first - last);
+        search->fraction[lane] = blend((chord >= low) & (chord <= high), chord, (low + high) / 2);
     }
 }
 

@@ -29,7 +29,7 @@ struct crossing_search {
     double low[LANES], high[LANES];   /* a part of the step that holds this crossing alone */
     enum direction direction;
     size_t lanes;
-    bool begun;
+    bool begun[LANES];
 };
 
 /* The first step given should start at `after`. `lanes` is a whole number of groups. */
@@ -37,6 +37,10 @@ void crossing_begin(struct crossing_search *search, const struct crossing *cross
 
 /* Takes in a step. Returns true once no lane is still searching. */
 bool crossing_advance(struct crossing_search *search, size_t step, const double *cubic);
+
+/* The same in the chosen lanes alone. */
+void crossing_advance_some(struct crossing_search *search, size_t step, const double *cubic,
+                           const bool *chosen);
 
 /* Sets `fraction` in the lanes that have their crossing. */
 void crossing_locate(struct crossing_search *search);

@@ -90,6 +90,16 @@ void element_curve(const struct element *element, expr_id fraction, expr_id *val
     }
 }
 
+expr_id *element_at(const struct element *element, const struct routine *routine,
+                    struct expr_list roots, double fraction)
+{
+    const struct blueprint *blueprint = element->blueprint;
+    double weights[SCHEME_MOST_STAGES + 1];
+    scheme_curve(blueprint->scheme, fraction, weights);
+    return system_at(blueprint->system, blueprint->arena, roots, routine_time(routine, fraction),
+                     element_value(element, weights));
+}
+
 void element_sample(const struct element *element, struct samples *samples, size_t point,
                     expr_id time, const expr_id *state)
 {

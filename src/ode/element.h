@@ -29,6 +29,10 @@ expr_id *element_value(const struct element *element, const double *weights);
 /* The curve at a fraction of the step that is itself an expression, written to `values`. */
 void element_curve(const struct element *element, expr_id fraction, expr_id *values);
 
+/* Expressions of the states and time, on the curve at a fixed fraction of the routine's step. */
+expr_id *element_at(const struct element *element, const struct routine *routine,
+                    struct expr_list roots, double fraction);
+
 /* The system's rates and Jacobian at each point of a rule. */
 struct samples {
     const expr_id *rates[SCHEME_MOST_POINTS];

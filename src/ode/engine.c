@@ -63,7 +63,7 @@ void engine_load(struct engine *engine, const double *points, size_t count)
 void engine_run(struct engine *engine, size_t role, size_t step, struct routine_call *call)
 {
     const struct timeline *timeline = engine->timeline;
-    const double *clock = timeline->clocks + step * CLOCK_SIZE;
+    const double *clock = engine->clock ? engine->clock : timeline->clocks + step * CLOCK_SIZE;
     if (engine->careful && role < ROLE_CAREFUL && engine->memories[ROLE_CAREFUL + role]) {
         role += ROLE_CAREFUL;
     }
@@ -71,9 +71,7 @@ void engine_run(struct engine *engine, size_t role, size_t step, struct routine_
     call->constants = engine->constants;
     call->scratch = engine->scratch;
     call->clock = call->clock ? call->clock : clock;
-    call->scalars = timeline->tables
-                        ? timeline->tables[role].scalars + step * timeline->tables[role].width
-                        : clock;
+    call->scalars = timeline->tables[role].scalars + step * timeline->tables[role].width;
     routine_run(engine->method->routines[role], engine->memories[role], call);
 }
 
@@ -90,19 +88,19 @@ enum { SOME_PENDING = 1, SOME_BROKEN = 2 };
 VECTORISED static int64_t survey_pending(const double *pending, size_t lanes)
 {
     int64_t summary = 0;
+#pragma omp simd reduction(| : summary)
     for (size_t lane = 0; lane < lanes; lane++) {
-        summary |= pending[lane] == 0 ? 0 : (pending[lane] == 1 ? SOME_PENDING : SOME_BROKEN);
+        summary |= (pending[lane] == 1 ? (int64_t)SOME_PENDING : 0) |
+                   (isnan(pending[lane]) ? (int64_t)SOME_BROKEN : 0);
     }
     return summary;
 }
 
-/* Where a rate jumps, a step's equations may have no solution. The iteration then goes to and fro
- * across the jump, and either side is as good as the scheme can do there. */
 static void spoil_unsolved(const struct engine *engine, const double *pending, double *stages)
 {
     const struct system *system = engine->method->system;
     for (size_t lane = 0; lane < engine->lanes; lane++) {
-        if (pending[lane] == 0 || (pending[lane] == 1 && system->rough)) {
+        if (pending[lane] == 0 || (pending[lane] == 1 && engine->lenient)) {
             continue;
         }
         for (size_t row = 0; row < system->size * engine->method->scheme.stages; row++) {
@@ -111,13 +109,13 @@ static void spoil_unsolved(const struct engine *engine, const double *pending, d
     }
 }
 
-void engine_step(struct engine *engine, size_t step, const double *start, double **stages,
+const double *engine_step(struct engine *engine, size_t step, const double *start, double **stages,
                  double **spare)
 {
     if (engine->method->system->linear) {
         engine_run(engine, ROLE_STEP, step,
                    &(struct routine_call){.inputs = {start}, .outputs = {*stages}});
-        return;
+        return NULL;
     }
     const size_t iterations = engine->careful ? CAREFUL_ITERATIONS : PLAIN_ITERATIONS;
     const double *pending = engine->ones;
@@ -132,7 +130,9 @@ void engine_step(struct engine *engine, size_t step, const double *start, double
         pending = engine->pending[k % 2];
         summary = survey_pending(pending, engine->lanes);
     }
-    if (summary != 0) {
-        spoil_unsolved(engine, pending, *stages);
+    if (summary == 0) {
+        return NULL;
     }
+    spoil_unsolved(engine, pending, *stages);
+    return pending;
 }

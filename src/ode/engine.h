@@ -9,6 +9,8 @@ struct engine {
     const struct timeline *timeline;
     size_t lanes;
     bool careful;                /* to pivot, to distrust extrapolation, and to iterate longer */
+    bool lenient; /* to keep what an iteration leaves that has not converged */
+    const double *clock; /* the rows of a marching method's clock, or NULL */
     double *initial, *otherwise; /* the batch's rows: a state, and one per quantity */
 
     double *constants;
@@ -32,8 +34,9 @@ void engine_run(struct engine *engine, size_t role, size_t step, struct routine_
 void engine_guess_constant(const struct engine *engine, const double *start, double *stages);
 
 /* Solves from the guess in *stages, which a linear system does without. The buffer may change
- * places with *spare. A lane that cannot be solved becomes NaN. */
-void engine_step(struct engine *engine, size_t step, const double *start, double **stages,
+ * places with *spare. A lane that cannot be solved becomes NaN. Returns NULL, or a row that
+ * is 1 where a lenient engine kept an iteration that had not converged. */
+const double *engine_step(struct engine *engine, size_t step, const double *start, double **stages,
                  double **spare);
 
 #endif

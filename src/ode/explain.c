@@ -2,10 +2,14 @@
  * and in what state. */
 #include "ode/explain.h"
 
-#include "ode/engine.h"
-#include "ode/pilot.h"
-
 #include <math.h>
+
+/* How far a sample has come. */
+struct headway {
+    const struct ode_model *model;
+    double time;
+    double *state;
+};
 
 static void explain_event(const struct ode_model *model, uint8_t outcome, struct text *text)
 {
@@ -39,26 +43,36 @@ static const char *undefined_parameter(const struct parameters *parameters, cons
     return NULL;
 }
 
+static const char *undefined_start(const struct ode_model *model, const double *point)
+{
+    for (size_t i = 0; i < model->state_count; i++) {
+        if (!isfinite(expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws, point))) {
+            return model->states[i].name;
+        }
+    }
+    return NULL;
+}
+
 static size_t largest_state(const struct ode_model *model, const double *state)
 {
     size_t largest = 0;
     for (size_t i = 1; i < model->state_count; i++) {
-        largest = fabs(state[i]) > fabs(state[largest]) || isnan(state[i]) ? i : largest;
+        largest = fabs(state[i]) > fabs(state[largest]) ? i : largest;
     }
     return largest;
 }
 
-static void explain_stall(const struct ode_model *model, const struct march *march,
-                          struct text *text)
+static void explain_stall(const struct headway *headway, struct text *text)
 {
     const size_t shown = 6;
-    const size_t largest = largest_state(model, march->final_state);
+    const struct ode_model *model = headway->model;
+    const size_t largest = largest_state(model, headway->state);
     text_add(text, "the solution cannot be continued %s t = %g, where",
-             march->stalled_at == model->start ? "from its start at" : "beyond", march->stalled_at);
+             headway->time == model->start ? "from its start at" : "beyond", headway->time);
     for (size_t i = 0, count = 0; i < model->state_count; i++) {
         if (model->state_count <= shown || i == largest) {
             text_add(text, "%s %s = %g", count++ > 0 ? "," : "", model->states[i].name,
-                     march->final_state[i]);
+                     headway->state[i]);
         }
     }
     text_add(text,
@@ -68,9 +82,18 @@ static void explain_stall(const struct ode_model *model, const struct march *mar
              "or shorten 'time'.");
 }
 
-static void explain_unsolved(const struct system *system, const struct grid *grid,
-                             const double *point, struct text *text)
+static void note_headway(void *context, const struct march_step *step)
 {
+    struct headway *headway = context;
+    headway->time = step->to;
+    for (size_t i = 0; i < headway->model->state_count; i++) {
+        headway->state[i] = step->state[i * LANES];
+    }
+}
+
+static void explain_unsolved(const struct march_plan *plan, const double *point, struct text *text)
+{
+    const struct system *system = plan->method->system;
     const struct ode_model *model = system->model;
     const char *undefined = undefined_parameter(&model->parameters, point);
     if (undefined) {
@@ -80,31 +103,50 @@ static void explain_unsolved(const struct system *system, const struct grid *gri
                  undefined);
         return;
     }
+    const char *unset = undefined_start(model, point);
+    if (unset) {
+        text_add(text, "the initial value of '%s' is not a finite number. Keep what it depends on in range, with a law such as truncnormal or lognormal.", unset);
+        return;
+    }
     struct arena *brief = arena_child(text->arena);
-    const double *points = engine_spread_point(brief, system, point);
-    const struct march march = pilot_march(brief, system, points, grid);
-    if (isnan(march.stalled_at)) {
-        text_add(text, "a quantity is not a finite number, although short steps do solve the "
-                       "equations. Check the quantities for a root or logarithm of a negative "
-                       "number or a division by zero, and guard such terms in the equations with "
-                       "max(..., 0). If 'elements' or 'scheme' is given, leave it out.");
+    struct headway headway = {model, model->start, NEW_ARRAY(brief, double, model->state_count)};
+    for (size_t i = 0; i < model->state_count; i++) {
+        headway.state[i] =
+            expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws, point);
+    }
+    const struct march_report report =
+        march_run(marcher_new(brief, plan->method), plan,
+                  &(struct march_request){.points = engine_spread_point(brief, system, point),
+                                          .count = 1,
+                                          .careful = true,
+                                          .sightings = forward_sightings(brief, system),
+                                          .values = lanes_new(brief, system->observable_count),
+                                          .witness = note_headway,
+                                          .context = &headway});
+    if (headway.time < model->end && !report.exhausted[0]) {
+        explain_stall(&headway, text);
     } else {
-        explain_stall(model, &march, text);
+        text_add(text, "a quantity is not a finite number, although a rough solve goes on. "
+                       "Check the quantities and the equations for a root or logarithm of a "
+                       "negative number or a division by zero, and guard it with max(..., 0).");
     }
     arena_free(brief);
 }
 
-void explain_failure(const struct system *system, const struct grid *grid, const double *point,
-                     uint8_t outcome, struct text *text)
+void explain_failure(const struct march_plan *plan, const double *point, uint8_t outcome,
+                     struct text *text)
 {
-    const struct ode_model *model = system->model;
+    const struct ode_model *model = plan->method->system->model;
     if (model->parameters.draws.count > 0) {
         text_add(text, "with ");
         parameters_describe(&model->parameters, point, text);
         text_add(text, ", ");
     }
     if (outcome == OUTCOME_UNSOLVED) {
-        explain_unsolved(system, grid, point, text);
+        explain_unsolved(plan, point, text);
+    } else if (outcome == OUTCOME_EXHAUSTED) {
+        text_add(text, "the solution needs a hundred times the steps of a typical sample, or more. Keep the parameters in range, shorten 'time', or smooth what changes so fast. If "
+                       "'elements' is given, leave it out.");
     } else {
         explain_event(model, outcome, text);
     }
@@ -116,8 +158,13 @@ void explain_remark(unsigned bit, struct text *text)
         text_add(text, "In some samples the two sides of an event touch, or cross with almost no "
                        "slope. A touch is not a crossing, but the least error can make it two; the "
                        "event's time is unreliable in those samples.");
+    } else if (bit == REMARK_SLIDING) {
+        text_add(text, "In some samples the solution slides along a switch, crossing it at every "
+                       "step. The error falls slowly and unevenly there, and may be underrated. A "
+                       "smooth switch such as tanh(x/width) avoids this.");
     } else {
-        text_add(text, "In some samples the adjoint problem could not be solved, so their error "
-                       "was taken to be zero. A derivative of the model is infinite somewhere.");
+        text_add(text, "In some samples the error could not be estimated, and was taken to be zero. "
+                       "A derivative of the model is infinite somewhere, or an event all but fails "
+                       "to happen.");
     }
 }

@@ -4,9 +4,9 @@
 
 #include "ode/batch.h"
 
-/* `grid` is the first one. */
-void explain_failure(const struct system *system, const struct grid *grid, const double *point,
-                     uint8_t outcome, struct text *text);
+/* `plan` is the pilot's. */
+void explain_failure(const struct march_plan *plan, const double *point, uint8_t outcome,
+                     struct text *text);
 
 void explain_remark(unsigned bit, struct text *text);
 

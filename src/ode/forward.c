@@ -50,7 +50,7 @@ void forward_step(struct engine *engine, struct trajectory *trajectory, size_t s
     if (!engine->method->system->linear) {
         guess(engine, trajectory, step);
     }
-    engine_step(engine, step, trajectory_start(trajectory, step),
+    (void)engine_step(engine, step, trajectory_start(trajectory, step),
                 trajectory_stages(trajectory, step), &trajectory->spare);
 }
 

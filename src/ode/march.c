@@ -1,212 +1,307 @@
-/* A step's error is judged by taking it whole and in two halves. Steps are halved and doubled, so
- * that the grid has long runs of equal ones. */
+/* A step's error is judged by taking it whole and in two halves: in the states at its end, and in
+ * the curves of events and peaks at its middle. */
 #include "ode/march.h"
 
-#include "ode/engine.h"
+#include "ode/lookout.h"
+#include "ode/pace.h"
 
 #include <math.h>
+#include <string.h>
 
-/* Steps are no shorter than this share of the time, nor, near zero, of the interval. */
-static const double SHORTEST = 1e-12;
-static const double SHORTEST_AT_ZERO = 1e-20;
-
-/* A jump would draw steps without end, so a rough system's are judged only down to this share of
- * an element. And beyond so many steps, none is judged. */
-static const double SHORTEST_ROUGH = 1.0 / 16;
-enum { MOST_JUDGED_STEPS = 100000 };
-
-/* A state below this share of its magnitude is held to an absolute error. */
+/* A state below this share of the most it has been is held to an absolute error. */
 static const double NEGLIGIBLE = 1e-3;
 
+/* Differences below this share of a lane's largest state may be its rounding error. */
+static const double ROUNDING = 1e-15;
+
+/* A curve may be noise, or singular. So it has no say over steps below this share of the longest. */
+static const double SHORTEST_FOR_CURVES = 1.0 / 4096;
+
+/* For the model of work. */
+static const double NEWTON_ITERATIONS = 4;
+static const double PACING_WORK = 60;
+
 struct marcher {
-    struct arena *arena;
-    const struct march_plan *plan;
     const struct system *system;
+    const struct march_plan *plan;
+    const struct march_request *request;
     struct engine engine;
-    struct timeline timeline;
-    double clock[CLOCK_SIZE];
-    double *state, *whole, *halves[2], *spare;
-    const struct kernel *diagonal;
-    double *decays, *scratch;
-    bool lost[LANE_GROUP];
-    double noise; /* the rounding error of the largest state */
-    size_t capacity;
-    struct march result;
+    struct lookout *lookout;
+    struct trial trial;
+    double *state, *reach; /* a row for each state and curve: its value, and its greatest size */
+    double *spare, *curves, *misfits, *sensed, *excess, *noise;
+    struct pace_rules rules;
+    struct pace paces[LANES];
+    size_t tries[LANES];
+    bool going[LANES];
+    bool wavered[LANES]; /* some iteration of the trial did not converge */
+    struct march_report report;
 };
 
-static const struct kernel *diagonal_kernel(struct arena *arena, const struct system *system)
+struct marcher *marcher_new(struct arena *arena, const struct method *method)
 {
-    expr_id *diagonal = NEW_ARRAY(arena, expr_id, system->size);
-    for (size_t i = 0; i < system->size; i++) {
-        diagonal[i] = expr_constant(system->graph, 0);
+    const struct system *system = method->system;
+    const size_t stage_rows = system->size * method->scheme.stages;
+    struct marcher *marcher = NEW(arena, struct marcher);
+    marcher->system = system;
+    marcher->engine = engine_make(arena, method);
+    marcher->lookout = lookout_new(arena, &marcher->engine);
+    for (size_t part = 0; part < PARTS; part++) {
+        marcher->trial.times[part] = lanes_new(arena, 1);
+        marcher->trial.clocks[part] = lanes_new(arena, CLOCK_SIZE);
+        marcher->trial.stages[part] = lanes_new(arena, stage_rows);
     }
-    for (size_t k = 0; k < system->jacobian.count; k++) {
-        const struct position at = system->jacobian.positions[k];
-        diagonal[at.row] = at.row == at.column ? system->jacobian.values[k] : diagonal[at.row];
-    }
-    return kernel_new(
-        kernel_set_new(arena, KERNEL_TAPE), system->graph,
-        &(struct kernel_signature){.scalars = {1, &system->model->time},
-                                   .inputs = {system->constants, {system->size, system->states}},
-                                   .outputs = {{system->size, diagonal}}});
+    marcher->state = lanes_new(arena, system->size + system->observable_count);
+    marcher->reach = lanes_new(arena, system->size + system->observable_count);
+    marcher->spare = lanes_new(arena, stage_rows);
+    marcher->curves = lanes_new(arena, system->observable_count);
+    marcher->misfits = lanes_new(arena, system->observable_count);
+    marcher->sensed = lanes_new(arena, SENSOR_ALARMS + system->triggers.arguments.count);
+    marcher->excess = lanes_new(arena, 1);
+    marcher->noise = lanes_new(arena, 1);
+    return marcher;
 }
 
-/* Returns the state at `to`, which lies in *stages. */
-static const double *take_step(struct marcher *marcher, double from, double to, const double *start,
-                               double **stages)
+/* A curve's cubic is of fourth order, whatever the scheme. */
+struct march_plan march_refined(const struct march_plan *plan, double factor)
 {
-    timeline_set_clock(marcher->clock, from, to);
-    engine_guess_constant(&marcher->engine, start, *stages);
-    engine_step(&marcher->engine, 0, start, stages, &marcher->spare);
-    return *stages + (marcher->plan->stepper->scheme.stages - 1) * marcher->system->size * LANES;
+    struct march_plan finer = *plan;
+    finer.tolerance /= pow(factor, fmin((double)plan->method->scheme.order + 1, 4));
+    finer.longest /= factor;
+    finer.most_tries = (size_t)((double)plan->most_tries * factor);
+    return finer;
 }
 
-/* A lane's error over what is allowed; infinite if the step was not solved. */
-static double lane_excess(const struct marcher *marcher, const double *coarse, const double *fine,
-                          size_t lane)
+double march_try_work(const struct method *method)
+{
+    const struct system *system = method->system;
+    double part = routine_work(method->routines[ROLE_STEP]) * (system->linear ? 1 : NEWTON_ITERATIONS);
+    for (size_t q = 0; q < system->observable_count; q++) {
+        part += system->observables[q].kind == OBSERVE_VALUE
+                    ? 0
+                    : routine_work(method->routines[role_watch(q)]);
+    }
+    return PARTS * part + routine_work(method->routines[ROLE_SENSE]) + PACING_WORK;
+}
+
+static const double *end_of(const struct marcher *marcher, enum part part)
+{
+    const size_t earlier = marcher->engine.method->scheme.stages - 1;
+    return marcher->trial.stages[part] + earlier * marcher->system->size * LANES;
+}
+
+static void solve_part(struct marcher *marcher, enum part part)
+{
+    struct trial *trial = &marcher->trial;
+    const double *from = trial->times[part == PART_SECOND];
+    const double *to = trial->times[part == PART_FIRST ? 1 : 2];
+    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
+        timeline_set_clock(trial->clocks[part] + lane, LANES, from[lane], to[lane]);
+    }
+    trial->starts[part] = part == PART_SECOND ? end_of(marcher, PART_FIRST) : marcher->state;
+    marcher->engine.clock = trial->clocks[part];
+    engine_guess_constant(&marcher->engine, trial->starts[part], trial->stages[part]);
+    const double *unconverged = engine_step(&marcher->engine, 0, trial->starts[part], &trial->stages[part], &marcher->spare);
+    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
+        marcher->wavered[lane] = (part != PART_WHOLE && marcher->wavered[lane]) || (unconverged && unconverged[lane] == 1);
+    }
+}
+
+/* Raises each lane's excess to one state's; a NaN stays. */
+VECTORISED static void weigh_state(double *restrict excess, const double *restrict noise,
+                                   const double *coarse, const double *fine, const double *reach,
+                                   double tolerance, size_t lanes)
+{
+#pragma omp simd
+    for (size_t lane = 0; lane < lanes; lane++) {
+        const double allowed = tolerance * (fabs(fine[lane]) + NEGLIGIBLE * reach[lane]);
+        const double ratio = fabs(coarse[lane] - fine[lane]) / (allowed + noise[lane]);
+        excess[lane] = (ratio > excess[lane]) | (ratio != ratio) ? ratio : excess[lane];
+    }
+}
+
+static void weigh_states(struct marcher *marcher)
 {
     const struct march_plan *plan = marcher->plan;
-    double worst = 0;
+    const size_t lanes = marcher->engine.lanes;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        marcher->excess[lane] = 0;
+    }
     for (size_t i = 0; i < marcher->system->size; i++) {
-        const double difference = fabs(coarse[i * LANES + lane] - fine[i * LANES + lane]);
-        if (!isfinite(difference)) {
-            return INFINITY;
-        }
-        if (difference > marcher->noise) {
-            const double scale = fabs(fine[i * LANES + lane]) + NEGLIGIBLE * plan->magnitudes[i];
-            worst = fmax(worst, fmin(difference / (plan->tolerance * scale), 1e9));
-        }
-    }
-    return worst;
-}
-
-static void note_state(struct marcher *marcher, double time, double length)
-{
-    struct march *result = &marcher->result;
-    kernel_run(marcher->diagonal,
-               &(struct kernel_arguments){.lanes = LANE_GROUP,
-                                          .scalars = &time,
-                                          .inputs = {marcher->engine.constants, marcher->state},
-                                          .outputs = {marcher->decays},
-                                          .scratch = marcher->scratch});
-    for (size_t i = 0; i < marcher->system->size; i++) {
-        for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-            const double size = fabs(marcher->state[i * LANES + lane]);
-            const double decays = -length * marcher->decays[i * LANES + lane];
-            if (!marcher->lost[lane]) {
-                result->magnitudes[i] = fmax(result->magnitudes[i], size);
-                result->stiffness =
-                    isfinite(decays) ? fmax(result->stiffness, decays) : result->stiffness;
-            }
-        }
-        result->final_state[i] =
-            marcher->lost[0] ? result->final_state[i] : marcher->state[i * LANES];
+        weigh_state(marcher->excess, marcher->noise, end_of(marcher, PART_WHOLE) + i * LANES,
+                    end_of(marcher, PART_SECOND) + i * LANES, marcher->reach + i * LANES,
+                    plan->tolerance, lanes);
     }
 }
 
-static void add_node(struct marcher *marcher, double time)
+/* A curve that ceases to be a number is closed in on, since an event may come just before. */
+static double lane_excess(const struct marcher *marcher, size_t lane, double length)
 {
-    struct march *result = &marcher->result;
-    result->nodes =
-        GROW_ARRAY(marcher->arena, double, result->nodes, result->steps + 1, &marcher->capacity);
-    result->nodes[++result->steps] = time;
+    const struct march_plan *plan = marcher->plan;
+    double excess = marcher->excess[lane];
+    if (!plan->magnitudes || !isfinite(excess)) {
+        return 0 * excess;
+    }
+    for (size_t q = 0;
+         q < marcher->system->observable_count && length > SHORTEST_FOR_CURVES * plan->longest;
+         q++) {
+        const size_t at = (marcher->system->size + q) * LANES + lane;
+        const double misfit = marcher->misfits[q * LANES + lane];
+        if (misfit != 0 && isfinite(marcher->state[at])) {
+            excess = fmax(excess, fmin(misfit / (plan->tolerance * marcher->reach[at]), 1e3));
+        }
+    }
+    return excess;
 }
 
-/* Tries a step, and takes it unless its excess, which is returned, is above 1. If `forced` it is
- * taken regardless, and the lanes that object are lost. */
-static double try_step(struct marcher *marcher, double from, double to, bool judged, bool forced)
+/* Where a rate jumps, a step's equations may have no solution, and the iteration goes to and fro. */
+static enum alarm lane_alarm(const struct marcher *marcher, size_t lane)
 {
-    const double middle = from + (to - from) / 2;
-    const double *coarse = take_step(marcher, from, to, marcher->state, &marcher->whole);
-    const double *fine = coarse;
-    if (judged) {
-        fine = take_step(marcher, from, middle, marcher->state, &marcher->halves[0]);
-        fine = take_step(marcher, middle, to, fine, &marcher->halves[1]);
+    enum alarm alarm = marcher->wavered[lane] && marcher->system->triggers.abrupt ? ALARM_CROSSED : ALARM_NONE;
+    for (size_t i = 0; i < marcher->system->triggers.arguments.count; i++) {
+        const double sensed = marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane];
+        alarm = sensed > alarm ? (enum alarm)sensed : alarm;
     }
-    double worst = 0;
-    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-        const double excess = marcher->lost[lane] ? 0 : lane_excess(marcher, coarse, fine, lane);
-        if (excess > 1 && forced) {
-            marcher->lost[lane] = true;
-            marcher->result.stalled_at = lane == 0 ? from : marcher->result.stalled_at;
-        } else {
-            worst = fmax(worst, excess);
-        }
-    }
-    if (worst <= 1) {
-        for (size_t k = 0; k < marcher->system->size * LANE_GROUP; k++) {
-            const size_t at = k / LANE_GROUP * LANES + k % LANE_GROUP;
-            marcher->state[at] = marcher->lost[k % LANE_GROUP] ? NAN : fine[at];
-        }
-        note_state(marcher, marcher->clock[CLOCK_LATE], to - from);
-        add_node(marcher, to);
-    }
-    return worst;
+    return alarm;
 }
 
-/* `done` and `share` are dyadic fractions of the element. Doubling a step multiplies its error by
- * 16. Returns the length of step with which to go on. */
-static double cross_element(struct marcher *marcher, double start, double end, double length)
+static void set_value(struct marcher *marcher, size_t row, size_t lane, double value)
 {
-    const struct ode_model *model = marcher->system->model;
-    double done = 0;
-    double share = fmin(1, exp2(ceil(log2(length / (end - start)))));
-    while (done < 1) {
-        const double from = marcher->result.nodes[marcher->result.steps];
-        const double to = done + share < 1 ? start + (done + share) * (end - start) : end;
-        const double shortest =
-            fmax(SHORTEST * fabs(from), SHORTEST_AT_ZERO * (model->end - model->start));
-        const bool judged = marcher->plan->magnitudes &&
-                            marcher->result.steps < MOST_JUDGED_STEPS &&
-                            !(marcher->system->rough && share <= SHORTEST_ROUGH);
-        const bool hopeless = marcher->result.steps > 2 * (size_t)MOST_JUDGED_STEPS;
-        const bool forced = to - from <= shortest || share <= SHORTEST * done || hopeless;
-        const double excess = try_step(marcher, from, to, judged, forced);
-        if (excess > 1) {
-            share /= 2;
-            continue;
-        }
-        done += share;
-        if (excess < 1.0 / 16 && fmod(done, 2 * share) == 0) {
-            share *= 2;
-        }
+    const double size = fabs(value);
+    double *reach = &marcher->reach[row * LANES + lane];
+    marcher->state[row * LANES + lane] = value;
+    *reach = size > *reach ? size : *reach;
+    if (row < marcher->system->size && ROUNDING * size > marcher->noise[lane]) {
+        marcher->noise[lane] = ROUNDING * size;
     }
-    return share * (end - start);
 }
 
-struct march march_run(struct arena *arena, const struct march_plan *plan)
+static void take_step(struct marcher *marcher, size_t lane)
 {
-    const struct system *system = plan->stepper->system;
-    const size_t rows = system->size * plan->stepper->scheme.stages;
-    struct arena *brief = arena_child(arena);
-    struct marcher marcher = {.arena = arena,
-                              .plan = plan,
-                              .system = system,
-                              .engine = engine_make(brief, plan->stepper),
-                              .whole = lanes_new(brief, rows),
-                              .halves = {lanes_new(brief, rows), lanes_new(brief, rows)},
-                              .spare = lanes_new(brief, rows),
-                              .diagonal = diagonal_kernel(brief, system),
-                              .decays = lanes_new(brief, system->size),
-                              .capacity = 1,
-                              .result = {.nodes = COPY_ARRAY(arena, double, plan->grid->nodes, 1),
-                                         .magnitudes = NEW_ARRAY(arena, double, system->size),
-                                         .stalled_at = NAN,
-                                         .final_state = NEW_ARRAY(arena, double, system->size)}};
-    marcher.scratch = lanes_new(brief, kernel_scratch_rows(marcher.diagonal));
-    marcher.timeline.clocks = marcher.clock;
-    marcher.engine.timeline = &marcher.timeline;
-    marcher.state = marcher.engine.initial;
-    for (size_t i = 0; plan->magnitudes && i < system->size; i++) {
-        marcher.noise = fmax(marcher.noise, 1e-15 * plan->magnitudes[i]);
+    const struct system *system = marcher->system;
+    const struct march_request *request = marcher->request;
+    const double *end = end_of(marcher, PART_SECOND);
+    for (size_t i = 0; i < system->size; i++) {
+        set_value(marcher, i, lane, end[i * LANES + lane]);
     }
-    engine_load(&marcher.engine, plan->points, LANE_GROUP);
-    note_state(&marcher, plan->grid->nodes[0], 0);
-    double length = INFINITY;
-    for (size_t k = 0; k < plan->grid->elements; k++) {
-        length = cross_element(&marcher, plan->grid->nodes[k], plan->grid->nodes[k + 1],
-                               plan->grid->pinned[k] ? INFINITY : length);
+    for (size_t q = 0; q < system->observable_count; q++) {
+        set_value(marcher, system->size + q, lane, marcher->curves[q * LANES + lane]);
     }
-    arena_free(brief);
-    return marcher.result;
+    if (request->witness && lane < request->count) {
+        request->witness(request->context,
+                         &(struct march_step){lane, marcher->trial.times[0][lane],
+                                              marcher->trial.times[2][lane], marcher->state + lane,
+                                              marcher->sensed[SENSOR_DECAYS * LANES + lane]});
+    }
+}
+
+/* Returns whether the lane takes the trial. */
+static bool decide(struct marcher *marcher, size_t lane)
+{
+    struct pace *pace = &marcher->paces[lane];
+    const double to = marcher->trial.times[2][lane];
+    const bool exhausted = ++marcher->tries[lane] > marcher->plan->most_tries;
+    const enum pace_verdict verdict =
+        exhausted ? PACE_LOST
+                  : pace_judge(pace, &marcher->rules, to,
+                               lane_excess(marcher, lane, to - pace->time), lane_alarm(marcher, lane));
+    marcher->report.exhausted[lane] = exhausted;
+    if (verdict == PACE_TAKEN) {
+        take_step(marcher, lane);
+    } else if (verdict == PACE_LOST) {
+        marcher->going[lane] = false;
+        lookout_lose(marcher->lookout, lane);
+        for (size_t i = 0; i < marcher->system->size; i++) {
+            marcher->state[i * LANES + lane] = NAN;
+        }
+    }
+    return verdict == PACE_TAKEN;
+}
+
+/* Every lane that is still on its way to `stop` tries a step; the others try one of no length.
+ * Returns false if there is none. */
+static bool try_steps(struct marcher *marcher, double stop)
+{
+    struct trial *trial = &marcher->trial;
+    const size_t lanes = marcher->engine.lanes;
+    bool chosen[LANES];
+    bool any = false;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        const struct pace *pace = &marcher->paces[lane];
+        chosen[lane] = marcher->going[lane] && pace->time < stop &&
+                       (marcher->request->witness || lookout_needs(marcher->lookout, lane));
+        const double to = chosen[lane] ? pace_aim(pace, stop) : pace->time;
+        trial->times[0][lane] = pace->time;
+        trial->times[1][lane] = pace->time + (to - pace->time) / 2;
+        trial->times[2][lane] = to;
+        any = any || chosen[lane];
+    }
+    if (!any) {
+        return false;
+    }
+    for (enum part part = 0; part < PARTS; part++) {
+        solve_part(marcher, part);
+    }
+    engine_run(&marcher->engine, ROLE_SENSE, 0,
+               &(struct routine_call){.clock = trial->clocks[PART_WHOLE],
+                                      .inputs = {marcher->state, trial->stages[PART_WHOLE]},
+                                      .outputs = {marcher->sensed}});
+    lookout_survey(marcher->lookout, trial, marcher->curves, marcher->misfits);
+    weigh_states(marcher);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        chosen[lane] = chosen[lane] && decide(marcher, lane);
+    }
+    lookout_take(marcher->lookout, trial, chosen);
+    return true;
+}
+
+/* A state that starts at zero has no size of its own to be judged by, so it borrows the plan's. */
+static void set_out(struct marcher *marcher, size_t lane)
+{
+    const struct system *system = marcher->system;
+    const double *magnitudes = marcher->plan->magnitudes;
+    marcher->paces[lane] = pace_begin(&marcher->rules, system->model->start);
+    marcher->tries[lane] = 0;
+    marcher->going[lane] = lane < marcher->request->count;
+    marcher->noise[lane] = 1e-300;
+    for (size_t row = 0; row < system->size + system->observable_count; row++) {
+        const double value = row < system->size ? marcher->engine.initial[row * LANES + lane] : 0;
+        marcher->reach[row * LANES + lane] = value == 0 && magnitudes ? magnitudes[row] : 0;
+        set_value(marcher, row, lane, value);
+    }
+}
+
+/* Where steps are judged, it is for the halves to say whether an unfinished iteration will do. */
+struct march_report march_run(struct marcher *marcher, const struct march_plan *plan,
+                              const struct march_request *request)
+{
+    const struct system *system = marcher->system;
+    struct engine *engine = &marcher->engine;
+    marcher->plan = plan;
+    marcher->request = request;
+    marcher->report = (struct march_report){0};
+    marcher->rules = (struct pace_rules){system->model->end - system->model->start, plan->tolerance,
+                                         plan->longest, (double)plan->method->scheme.order + 1};
+    engine->timeline = &plan->stops;
+    engine->clock = marcher->trial.clocks[PART_WHOLE];
+    engine->careful = request->careful;
+    engine->lenient = plan->magnitudes || system->triggers.abrupt;
+    engine_load(engine, request->points, request->count);
+    lookout_begin(marcher->lookout, request->sightings, request->values);
+    for (size_t lane = 0; lane < engine->lanes; lane++) {
+        set_out(marcher, lane);
+    }
+    lookout_arrive(marcher->lookout, 0, marcher->state);
+    for (size_t node = 1; node <= plan->stops.steps; node++) {
+        while (try_steps(marcher, plan->stops.nodes[node])) {
+        }
+        lookout_arrive(marcher->lookout, node, marcher->state);
+    }
+    lookout_end(marcher->lookout);
+    const double try_work = march_try_work(plan->method);
+    for (size_t lane = 0; lane < request->count; lane++) {
+        marcher->report.work += (double)marcher->tries[lane] * try_work;
+        marcher->report.slid |= marcher->paces[lane].slid;
+    }
+    return marcher->report;
 }

@@ -1,32 +1,61 @@
-/* Marching a few samples through time together, with steps that follow the solution.
+/* Solving with steps of each sample's own, for models whose features no shared mesh can follow.
  *
- * It uses dG(1), which is sound whether or not the system is stiff. A lane that cannot go on is
- * left behind, and the rest carry on without it.
+ * The lanes still step together, but each has its own clock and accepts or rejects its own step.
+ * They wait for each other only at the nodes of a timeline: the switches that all share, and the
+ * times that the quantities name. No lane's result depends on the others.
  */
 #ifndef AMLMC_ODE_MARCH_H
 #define AMLMC_ODE_MARCH_H
 
-#include "mesh/grid.h"
-#include "ode/method.h"
+#include "ode/forward.h"
 
 struct march_plan {
-    const struct method *stepper; /* of dG(1) */
-    const double *points;         /* of one group of lanes */
-    const struct grid *grid;      /* steps are its elements, halved as often as needed */
-    /* The size that each state reaches, or NULL for steps that need only be solvable. */
+    const struct method *method; /* from method_new_marching */
+    struct timeline stops;
+    /* The size that each state reaches, then each quantity's curve; or NULL for steps that need
+     * only be solvable. */
     const double *magnitudes;
     double tolerance; /* on a step's error relative to the state */
+    double longest;   /* step */
+    size_t most_tries;
 };
 
-struct march {
-    size_t steps;
-    double *nodes;
-    double *magnitudes;
-    double stiffness;    /* the most times that a step exceeded a state's time of decay */
-    double stalled_at;   /* when the first lane was left behind, or NaN */
-    double *final_state; /* the first lane's last */
+/* A step that a lane has taken. */
+struct march_step {
+    size_t lane;
+    double from, to;
+    const double *state; /* at `to`, LANES apart, and then each quantity's curve */
+    double decays;       /* the step over the shortest of the states' times of decay */
 };
 
-struct march march_run(struct arena *arena, const struct march_plan *plan);
+struct march_request {
+    const double *points;
+    size_t count;
+    bool careful;
+    struct sighting *sightings;
+    double *values; /* as from forward_solve */
+    /* Optional. With it the lanes go on to the end, whatever the quantities need. */
+    void (*witness)(void *context, const struct march_step *step);
+    void *context;
+};
+
+struct march_report {
+    double work;    /* modelled, of all the samples */
+    bool slid;      /* some lane went to and fro across a switch */
+    bool exhausted[LANES]; /* ran out of tries */
+};
+
+struct marcher;
+
+struct marcher *marcher_new(struct arena *arena, const struct method *method);
+
+/* The plan with steps `factor` times shorter, and the tolerance that goes with them. */
+struct march_plan march_refined(const struct march_plan *plan, double factor);
+
+/* Modelled nanoseconds for one lane to try one step. */
+double march_try_work(const struct method *method);
+
+struct march_report march_run(struct marcher *marcher, const struct march_plan *plan,
+                              const struct march_request *request);
 
 #endif

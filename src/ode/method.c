@@ -2,6 +2,7 @@
 #include "ode/method.h"
 
 #include "ode/adjoint.h"
+#include "ode/sensor.h"
 #include "ode/step.h"
 #include "ode/watch.h"
 
@@ -41,7 +42,7 @@ static void add_role(struct method *method, struct blueprint blueprint, enum rol
     if (method->routines[role]) {
         return;
     }
-    blueprint.style.own_clocks = role == ROLE_PARTIAL;
+    blueprint.style.own_clocks |= role == ROLE_PARTIAL;
     method->routines[role] = solving_routine(&blueprint, role);
     if (!routine_is_split(method->routines[role])) {
         blueprint.style.kernels = kernel_set_new(blueprint.arena, KERNEL_TAPE);
@@ -62,9 +63,6 @@ const struct method *method_new(struct arena *arena, const struct system *system
     for (size_t q = 0; q < system->observable_count; q++) {
         const struct observable *observable = &system->observables[q];
         method->routines[role_watch(q)] = watch_routine(&blueprint, observable);
-        if (system->rough) {
-            continue;
-        }
         method->routines[role_origin(q)] = watch_origin(&blueprint, observable);
         if (observable->kind == OBSERVE_VALUE) {
             add_role(method, blueprint, ROLE_SWEEP_VALUE);
@@ -76,12 +74,17 @@ const struct method *method_new(struct arena *arena, const struct system *system
     return method;
 }
 
-const struct method *method_new_stepper(struct arena *arena, const struct system *system,
-                                        enum scheme_kind kind)
+const struct method *method_new_marching(struct arena *arena, const struct system *system,
+                                         enum scheme_kind kind, struct kernel_set *kernels)
 {
     struct method *method = empty_method(arena, system, kind);
-    const struct routine_style style = {kernel_set_new(arena, KERNEL_TAPE), .split = true};
-    method->routines[ROLE_STEP] =
-        step_solver(&(struct blueprint){arena, system, &method->scheme, style});
+    const struct routine_style style = {kernels ? kernels : kernel_set_new(arena, KERNEL_TAPE),
+                                        .split = !kernels, .own_clocks = true};
+    const struct blueprint blueprint = {arena, system, &method->scheme, style};
+    add_role(method, blueprint, ROLE_STEP);
+    method->routines[ROLE_SENSE] = sensor_routine(&blueprint);
+    for (size_t q = 0; q < system->observable_count; q++) {
+        method->routines[role_watch(q)] = watch_routine(&blueprint, &system->observables[q]);
+    }
     return method;
 }

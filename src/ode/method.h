@@ -13,6 +13,7 @@ enum role {
     ROLE_PARTIAL,     /* the same over the part of a step that precedes it */
     ROLE_CAREFUL,
     ROLE_PREDICT = 2 * ROLE_CAREFUL,
+    ROLE_SENSE,
     ROLE_QUANTITIES
 };
 
@@ -37,8 +38,9 @@ struct method {
 const struct method *method_new(struct arena *arena, const struct system *system,
                                 enum scheme_kind kind, struct kernel_set *kernels);
 
-/* One that is quick to make and can only step. Its routines need no tables. */
-const struct method *method_new_stepper(struct arena *arena, const struct system *system,
-                                        enum scheme_kind kind);
+/* One for a march, in which lanes have their own clocks. Without `kernels` it is always careful,
+ * and quick to make. */
+const struct method *method_new_marching(struct arena *arena, const struct system *system,
+                                         enum scheme_kind kind, struct kernel_set *kernels);
 
 #endif

@@ -6,37 +6,71 @@
 #include "ode/trace.h"
 #include "ode/trajectory.h"
 
+#include <math.h>
+
+/* A march cannot tell errors smaller than this from rounding. */
+static const double LEAST_TOLERANCE = 1e-13;
+
+/* Marching lanes wait for the slowest of them, so a batch has fewer. */
+enum { MARCHING_LANES = 32 };
+
+/* On the first mesh a march may try so many steps, and so many more for each element. */
+enum { TRIES = 50000, TRIES_PER_ELEMENT = 100 };
+
 struct ode {
     struct arena *arena;
     struct system system;
     struct kernel_set *kernels;
-    const struct method *methods[SCHEME_DG1 + 1]; /* by scheme, once needed */
-    struct grid first_grid;
+    struct choice choice;        /* once the first mesh has been asked for */
+    const struct method *method; /* NULL if every sample marches */
+    struct march_plan march;     /* on the first mesh */
     struct notes notes, warnings;
 };
 
-static enum status discretise(struct arena *arena, const struct method *method, struct grid grid,
+static enum status plan_march(const struct ode *ode, struct ode_mesh *mesh, struct fault *fault)
+{
+    const double refinement = (double)mesh->grid.elements / (double)ode->choice.grid.elements;
+    mesh->march = march_refined(&ode->march, refinement);
+    if (ode->method) {
+        mesh->march.tolerance = fmax(mesh->march.tolerance, 100 * LEAST_TOLERANCE);
+    } else if (mesh->march.tolerance < LEAST_TOLERANCE) {
+        return FAIL(fault, STATUS_LIMIT, "the steps are as accurate as double precision allows");
+    }
+    return STATUS_OK;
+}
+
+static enum status discretise(const struct ode *ode, struct arena *arena, struct grid grid,
                               struct discretisation *result, struct fault *fault)
 {
+    const struct method *method = ode->method;
     if (grid.elements > ODE_MOST_ELEMENTS ||
-        batch_bytes(method, grid.elements) > BATCH_MOST_BYTES) {
+        (method && batch_bytes(method, grid.elements) > BATCH_MOST_BYTES)) {
         return FAIL(fault, STATUS_LIMIT,
                     "a mesh of %zu elements is too large for %zu states: it needs more than %g GB "
                     "on each thread",
-                    grid.elements, method->system->size, BATCH_MOST_BYTES / 1e9);
+                    grid.elements, ode->system.size, BATCH_MOST_BYTES / 1e9);
     }
     struct ode_mesh *mesh = NEW(arena, struct ode_mesh);
-    *mesh = (struct ode_mesh){method, grid, timeline_make(arena, method, &grid, 1)};
+    *mesh = (struct ode_mesh){.system = &ode->system, .method = method, .grid = grid};
+    TRY(plan_march(ode, mesh, fault));
     *result = (struct discretisation){.self = mesh,
                                       .elements = grid.elements,
                                       .cells = grid.elements,
-                                      .lanes = trajectory_lanes(method, mesh->timeline.steps),
-                                      .work = timeline_work(&mesh->timeline, method),
-                                      .error_work = timeline_error_work(&mesh->timeline, method),
+                                      .lanes = MARCHING_LANES,
                                       .view = {.step_count = grid.elements,
                                                .times = grid.nodes,
                                                .region_count = grid.region_count,
                                                .region_starts = grid.region_starts}};
+    if (method) {
+        mesh->timeline = timeline_make(arena, method, &grid, 1);
+        result->lanes = trajectory_lanes(method, mesh->timeline.steps);
+        result->work = timeline_work(&mesh->timeline, method);
+        result->error_work = timeline_error_work(&mesh->timeline, method);
+    } else {
+        result->work = (double)grid.elements * march_try_work(mesh->march.method);
+        result->error_work = 2 * result->work;
+    }
+    mesh->work = result->work;
     return STATUS_OK;
 }
 
@@ -53,7 +87,11 @@ static void note_choice(struct ode *ode, const struct choice *choice)
                   "dG1 does damp.",
                   scheme);
     }
-    if (model->elements == 0) {
+    if (choice->marches) {
+        notes_add(&ode->notes,
+                  "The solution changes abruptly at times that no shared mesh can follow, so each "
+                  "sample takes steps of its own; the numbers of elements are nominal.");
+    } else if (model->elements == 0) {
         notes_add(&ode->notes, "Found a first mesh of %zu elements.", choice->grid.elements);
     }
     if (choice->switches > 0) {
@@ -62,37 +100,57 @@ static void note_choice(struct ode *ode, const struct choice *choice)
     }
 }
 
+static enum status choose(struct ode *ode, struct fault *fault)
+{
+    const struct ode_model *model = ode->system.model;
+    const struct choice *choice = &ode->choice;
+    TRY(pilot_choose(ode->arena, &ode->system, &ode->choice, fault));
+    note_choice(ode, choice);
+    if (choice->marches) {
+        ode->march = choice->plan;
+        ode->march.method =
+            method_new_marching(ode->arena, &ode->system, choice->scheme, ode->kernels);
+        if (model->elements > 0) {
+            ode->march.longest = (model->end - model->start) / (double)model->elements;
+        }
+    } else {
+        ode->march = march_refined(&choice->plan, 2);
+        ode->method = method_new(ode->arena, &ode->system, choice->scheme, ode->kernels);
+    }
+    ode->march.most_tries = TRIES + TRIES_PER_ELEMENT * choice->grid.elements;
+    return STATUS_OK;
+}
+
 static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
                               struct discretisation *mesh, struct fault *fault)
 {
     struct ode *ode = self;
-    struct choice choice;
-    TRY(pilot_choose(ode->arena, &ode->system, rmse, &choice, fault));
-    if (!ode->methods[choice.scheme]) {
-        ode->methods[choice.scheme] =
-            method_new(ode->arena, &ode->system, choice.scheme, ode->kernels);
+    (void)rmse;
+    if (!ode->march.method) {
+        TRY(choose(ode, fault));
     }
-    ode->first_grid = choice.grid;
-    note_choice(ode, &choice);
-    if (discretise(arena, ode->methods[choice.scheme], choice.grid, mesh, fault) != STATUS_OK) {
+    if (discretise(ode, arena, ode->choice.grid, mesh, fault) != STATUS_OK) {
         fault->place = ode->system.model->place;
         return STATUS_INPUT;
     }
     return STATUS_OK;
 }
 
+/* A march has no use for a refiner: each level halves all its steps. */
 static enum status next_mesh(void *self, const struct discretisation *coarse,
                              const struct evidence *evidence, struct arena *arena,
                              struct discretisation *finer, struct fault *fault)
 {
     const struct ode *ode = self;
     const struct ode_mesh *mesh = coarse->self;
-    const struct grid grid = refine_grid(arena, &ode->system.model->refiner, &mesh->grid, evidence,
-                                         (double)mesh->method->scheme.order);
+    const struct refiner halving = {.kind = REFINER_UNIFORM};
+    const struct grid grid =
+        refine_grid(arena, ode->method ? &ode->system.model->refiner : &halving, &mesh->grid,
+                    evidence, (double)scheme_of_kind(ode->choice.scheme, 0).order);
     if (grid.elements == mesh->grid.elements) {
         return FAIL(fault, STATUS_LIMIT, "the steps are as short as double precision allows");
     }
-    return discretise(arena, mesh->method, grid, finer, fault);
+    return discretise(ode, arena, grid, finer, fault);
 }
 
 static void *new_workspace(const void *self, const struct discretisation *mesh, bool errors,
@@ -113,7 +171,7 @@ static void evaluate(const void *self, const struct discretisation *mesh, void *
 static void explain(const void *self, const double *point, uint8_t outcome, struct text *text)
 {
     const struct ode *ode = self;
-    explain_failure(&ode->system, &ode->first_grid, point, outcome, text);
+    explain_failure(&ode->choice.plan, point, outcome, text);
 }
 
 static void remark(const void *self, unsigned bit, struct text *text)
@@ -152,18 +210,11 @@ enum status ode_problem_new(struct arena *arena, const struct ode_model *model,
                         .notes = {.arena = arena},
                         .warnings = {.arena = arena}};
     TRY(system_make(arena, model, kernels, &ode->system, fault));
-    if (ode->system.rough) {
-        notes_add(&ode->warnings,
-                  "The model switches on a state or at a random time, where no mesh has a node. "
-                  "Its error falls slowly and unevenly, is judged from differences between levels "
-                  "alone, and may be underrated; a pulse shorter than a step may be missed. A "
-                  "smooth switch such as (1 + tanh(x/width))/2 avoids this.");
-    }
     *problem = (struct problem){.methods = &methods,
                                 .self = ode,
                                 .dimensions = model->parameters.draws.count,
                                 .quantities = model->quantity_count,
-                                .estimates_errors = !ode->system.rough,
+                                .estimates_errors = true,
                                 .notes = &ode->notes,
                                 .warnings = &ode->warnings};
     return STATUS_OK;

@@ -1,11 +1,10 @@
 /* The pilot is eight samples: the median, and a Latin hypercube that reaches into the tails. They
- * are fixed, so the choice depends on the model and the tolerance alone. */
+ * are fixed, so the choice depends on the model alone. */
 #include "ode/pilot.h"
 
-#include "ode/switches.h"
+#include "random/points.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Of a grid that is found, before any is halved. */
 enum { FEWEST_ELEMENTS = 16 };
@@ -15,6 +14,34 @@ static const double STEP_TOLERANCE = 1e-3;
 
 /* Over a step of more decay times than this, no continuous scheme damps as it should. */
 static const double STIFF = 10;
+
+/* A front this much narrower than the time before it is moved off its fine steps by any error. */
+static const double SHARP = 1e-5;
+
+/* The samples' features lie apart if a grid for them all has so many times the steps of one. */
+static const double APART = 3;
+
+/* Of the first march and of the second, besides those for the shared switches. */
+enum { ROUGH_TRIES = 5000, MOST_TRIES = 200000 };
+
+/* One sample gives way to the liveliest of so many points, if that is so many times livelier. */
+enum { CANDIDATES = 32 * LANES, LIVELIER = 4 };
+
+/* The ends of one sample's steps. */
+struct track {
+    double *times;
+    size_t count, capacity;
+    size_t passed; /* while the grid is laid */
+};
+
+struct findings {
+    struct arena *arena;
+    const struct march_plan *plan;
+    struct track tracks[LANE_GROUP];
+    double *magnitudes;
+    double stiffness; /* the most times of decay in a step */
+    bool sharp;
+};
 
 static double *pilot_points(struct arena *arena, size_t dimensions)
 {
@@ -31,20 +58,57 @@ static double *pilot_points(struct arena *arena, size_t dimensions)
     return points;
 }
 
+/* From the constants and the initial state, to the sum of the sizes of the Jacobian's entries. */
+static const struct kernel *liveliness_kernel(struct arena *arena, const struct system *system)
+{
+    struct expr_graph *graph = system->graph;
+    expr_id sum = expr_constant(graph, 0);
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        sum = expr_add(graph, sum, expr_unary(graph, EXPR_ABS, system->jacobian.values[k]));
+    }
+    return kernel_new(
+        kernel_set_new(arena, KERNEL_TAPE), graph,
+        &(struct kernel_signature){.scalars = {1, &system->model->time},
+                                   .inputs = {system->constants, {system->size, system->states}},
+                                   .outputs = {{1, &sum}}});
+}
+
+/* A rare regime may be far faster than the rest. It shows in the Jacobian, with no solve. */
+static void admit_rare_regime(struct arena *arena, const struct method *method, double *points)
+{
+    const struct system *system = method->system;
+    const size_t dimensions = system->model->parameters.draws.count;
+    const struct kernel *kernel = liveliness_kernel(arena, system);
+    struct engine engine = engine_make(arena, method);
+    double *candidates = COPY_ARRAY(arena, double, points, dimensions * LANES);
+    double *liveliness = lanes_new(arena, 1);
+    double *scratch = lanes_new(arena, kernel_scratch_rows(kernel));
+    const struct points *source = points_new(arena, POINTS_RANDOM, 0, 0, dimensions);
+    double bar = 0;
+    for (size_t first = 0; first <= CANDIDATES && dimensions > 0; first += LANES) {
+        engine_load(&engine, candidates, first == 0 ? LANE_GROUP : LANES);
+        kernel_run(kernel, &(struct kernel_arguments){.lanes = engine.lanes,
+                                                      .scalars = &system->model->start,
+                                                      .inputs = {engine.constants, engine.initial},
+                                                      .outputs = {liveliness},
+                                                      .scratch = scratch});
+        for (size_t lane = 0; lane < engine.lanes; lane++) {
+            const bool admitted = first > 0 && liveliness[lane] > bar && isfinite(liveliness[lane]);
+            for (size_t row = 0; admitted && row < dimensions; row++) {
+                points[row * LANES] = candidates[row * LANES + lane];
+            }
+            bar = fmax(bar, (first == 0 ? LIVELIER : admitted) * liveliness[lane]);
+        }
+        points_fill(source, first, LANES, candidates);
+    }
+}
+
 static enum status find_switches(struct arena *arena, const struct system *system, double **times,
                                  size_t *count, struct fault *fault)
 {
     const struct ode_model *model = system->model;
-    expr_id *roots = NEW_ARRAY(arena, expr_id, system->size + system->observable_count);
-    size_t root_count = system->size;
-    memcpy(roots, system->rates, system->size * sizeof *roots);
-    for (size_t q = 0; q < system->observable_count; q++) {
-        if (system->observables[q].kind != OBSERVE_VALUE) {
-            roots[root_count++] = system->observables[q].curve;
-        }
-    }
-    const struct switch_search search = {
-        {root_count, roots}, model->time, model->start, model->end, .sudden = true};
+    const struct switch_search search = {system_followed(system, arena), model->time, model->start,
+                                         model->end, .sudden = true};
     *times = switches_find(arena, system->graph, &search, count);
     if (!*times) {
         return REFUSE(fault, model->place,
@@ -55,73 +119,171 @@ static enum status find_switches(struct arena *arena, const struct system *syste
     return STATUS_OK;
 }
 
-static struct march_plan rough_plan(struct arena *arena, const struct system *system,
-                                    const double *points, const struct grid *grid)
+/* Magnitudes leave out what is reached only in a burst, which may be a blow-up. */
+static void note_step(void *context, const struct march_step *step)
 {
-    return (struct march_plan){
-        .stepper = method_new_stepper(arena, system, SCHEME_DG1), .points = points, .grid = grid};
+    struct findings *findings = context;
+    const struct system *system = findings->plan->method->system;
+    const struct timeline *stops = &findings->plan->stops;
+    struct track *track = &findings->tracks[step->lane];
+    const size_t stop = grid_locate(&(struct grid){stops->steps, stops->nodes, NULL, 0, NULL}, step->to);
+    const double share = (step->to - step->from) / (step->to - stops->nodes[stop]);
+    track->times = GROW_ARRAY(findings->arena, double, track->times, track->count, &track->capacity);
+    track->times[track->count++] = step->to;
+    findings->sharp = findings->sharp || share < SHARP;
+    if (isfinite(step->decays)) {
+        findings->stiffness = fmax(findings->stiffness, step->decays);
+    }
+    for (size_t row = 0; row < system->size + system->observable_count && share > 1e-3; row++) {
+        const double size = fabs(step->state[row * LANES]);
+        findings->magnitudes[row] = fmax(findings->magnitudes[row], isfinite(size) ? size : 0);
+    }
 }
 
-/* A first, rough pass finds the states' magnitudes. */
-struct march pilot_march(struct arena *arena, const struct system *system, const double *points,
-                         const struct grid *grid)
+static struct findings explore(struct arena *arena, struct marcher *marcher,
+                               const struct march_plan *plan, const double *points)
 {
-    struct march_plan plan = rough_plan(arena, system, points, grid);
-    plan.magnitudes = march_run(arena, &plan).magnitudes;
-    plan.tolerance = STEP_TOLERANCE;
-    return march_run(arena, &plan);
+    const struct system *system = plan->method->system;
+    const size_t dimensions = system->model->parameters.draws.count;
+    struct findings findings = {
+        .arena = arena,
+        .plan = plan,
+        .magnitudes = NEW_ARRAY(arena, double, system->size + system->observable_count)};
+    (void)march_run(marcher, plan,
+                    &(struct march_request){.points = points,
+                                            .count = dimensions > 0 ? LANE_GROUP : 1,
+                                            .sightings = forward_sightings(arena, system),
+                                            .values = lanes_new(arena, system->observable_count),
+                                            .witness = note_step,
+                                            .context = &findings});
+    return findings;
 }
 
-static enum scheme_kind choose_scheme(const struct system *system, bool stiff, const double *rmse)
+static double mean_steps(const struct findings *findings)
 {
-    (void)rmse;
-    if (stiff) {
+    double steps = 0, tracks = 0;
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        steps += (double)findings->tracks[lane].count;
+        tracks += findings->tracks[lane].count > 0;
+    }
+    return steps / fmax(tracks, 1);
+}
+
+/* The most steps, or parts of steps, that any sample took between two times. */
+static double steps_between(struct findings *findings, double from, double to)
+{
+    const double start = findings->plan->stops.nodes[0];
+    double most = 0;
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        struct track *track = &findings->tracks[lane];
+        while (track->passed < track->count && track->times[track->passed] <= from) {
+            track->passed++;
+        }
+        double steps = 0, before = track->passed > 0 ? track->times[track->passed - 1] : start;
+        for (size_t k = track->passed; k < track->count && before < to && steps < 4; k++) {
+            steps += (fmin(track->times[k], to) - fmax(before, from)) / (track->times[k] - before);
+            before = track->times[k];
+        }
+        most = fmax(most, steps);
+    }
+    return most;
+}
+
+/* Halves the elements of `coarse` until none holds more than `most` of a sample's steps. That
+ * gives long runs of equal ones. `done` and `share` are dyadic fractions of an element. */
+static struct grid shared_grid(struct findings *findings, const struct grid *coarse, double most)
+{
+    struct track nodes = {COPY_ARRAY(findings->arena, double, coarse->nodes, 1), 1, 1, 0};
+    for (size_t k = 0; k < coarse->elements; k++) {
+        for (double done = 0, share = 1; done < 1;) {
+            const double from = nodes.times[nodes.count - 1];
+            const double to = done + share < 1
+                                  ? coarse->nodes[k] + (done + share) * grid_step(coarse, k)
+                                  : coarse->nodes[k + 1];
+            if (steps_between(findings, from, to) > most && share > 1e-13 * done &&
+                to - from > 1e-13 * fabs(from)) {
+                share /= 2;
+                continue;
+            }
+            nodes.times =
+                GROW_ARRAY(findings->arena, double, nodes.times, nodes.count, &nodes.capacity);
+            nodes.times[nodes.count++] = to;
+            done += share;
+            share *= fmod(done, 2 * share) == 0 ? 2 : 1;
+        }
+    }
+    return grid_from_nodes(findings->arena, nodes.times, nodes.count - 1);
+}
+
+static struct grid pinned_uniform(struct arena *arena, const struct ode_model *model,
+                                  size_t elements, const double *times, size_t count)
+{
+    const struct grid uniform = grid_uniform(arena, model->start, model->end, elements);
+    return grid_pin(arena, &uniform, times, count);
+}
+
+/* With random inputs nearly all the work is on the first mesh, where cG(2) costs half of cG(3). */
+static enum scheme_kind choose_scheme(const struct choice *choice, const struct system *system)
+{
+    if (choice->stiff || system->triggers.abrupt) {
         return SCHEME_DG1;
     }
-    return system->rough ? SCHEME_CG1 : SCHEME_CG3;
+    return system->model->parameters.draws.count > 0 ? SCHEME_CG2 : SCHEME_CG3;
 }
 
-/* A scheme of higher order than the march's makes do with every other node. */
-static struct grid grid_for(struct arena *arena, struct march *march, enum scheme_kind scheme)
+/* A first march, which need only be solvable, finds the magnitudes by which a second is judged. */
+static void look_ahead(struct arena *arena, const struct system *system, const double *times,
+                       struct choice *choice)
 {
-    const size_t stride = scheme == SCHEME_CG2 || scheme == SCHEME_CG3 ? 2 : 1;
-    const size_t elements = (march->steps + stride - 1) / stride;
-    for (size_t k = 1; k <= elements; k++) {
-        march->nodes[k] = march->nodes[k < elements ? k * stride : march->steps];
+    const struct ode_model *model = system->model;
+    struct arena *brief = arena_child(arena);
+    struct marcher *marcher = marcher_new(brief, choice->plan.method);
+    double *points = pilot_points(brief, model->parameters.draws.count);
+    admit_rare_regime(brief, choice->plan.method, points);
+    struct findings findings = explore(brief, marcher, &choice->plan, points);
+    choice->plan.magnitudes =
+        COPY_ARRAY(arena, double, findings.magnitudes, system->size + system->observable_count);
+    choice->plan.most_tries += MOST_TRIES;
+    const bool judged = model->elements == 0 || system->triggers.arguments.count > 0;
+    if (judged) {
+        findings = explore(brief, marcher, &choice->plan, points);
     }
-    return grid_from_nodes(arena, march->nodes, elements);
+    const double given_steps = fmax(1, (double)model->elements / mean_steps(&findings));
+    choice->stiff = findings.stiffness / given_steps > STIFF;
+    if (choice->scheme == SCHEME_DEFAULT) {
+        choice->scheme = choose_scheme(choice, system);
+    }
+    /* A scheme of higher order than the march's makes do with half the steps. */
+    const double stride = scheme_of_kind(choice->scheme, 0).order > 3 ? 2 : 1;
+    const struct grid coarse = pinned_uniform(brief, model, (size_t)(FEWEST_ELEMENTS / stride),
+                                              times, choice->switches);
+    const struct grid found = shared_grid(&findings, &coarse, 1.4 * stride);
+    const double steps = mean_steps(&findings) / stride;
+    const bool apart = (double)(found.elements - coarse.elements) > APART * steps;
+    choice->marches = system->triggers.abrupt || (judged && (findings.sharp || apart));
+    if (model->elements == 0 && !choice->marches) {
+        choice->grid = grid_pin(arena, &found, times, choice->switches);
+    } else {
+        const size_t elements = model->elements ? model->elements : (size_t)steps + 1;
+        choice->grid = pinned_uniform(arena, model, elements, times, choice->switches);
+    }
+    arena_free(brief);
 }
 
-enum status pilot_choose(struct arena *arena, const struct system *system, const double *rmse,
-                         struct choice *choice, struct fault *fault)
+enum status pilot_choose(struct arena *arena, const struct system *system, struct choice *choice,
+                         struct fault *fault)
 {
     const struct ode_model *model = system->model;
     double *times = NULL;
     *choice = (struct choice){.scheme = model->as_paper ? SCHEME_CG1 : model->scheme};
     TRY(find_switches(arena, system, &times, &choice->switches, fault));
-    const struct grid uniform = grid_uniform(arena, model->start, model->end,
-                                             model->elements ? model->elements : FEWEST_ELEMENTS);
-    choice->grid = grid_pin(arena, &uniform, times, choice->switches);
-    if (model->elements != 0 && choice->scheme != SCHEME_DEFAULT) {
-        return STATUS_OK;
-    }
-    struct arena *brief = arena_child(arena);
-    const double *points = pilot_points(brief, model->parameters.draws.count);
-    struct march march;
-    if (model->elements == 0) {
-        march = pilot_march(brief, system, points, &choice->grid);
-    } else {
-        const struct march_plan plan = rough_plan(brief, system, points, &choice->grid);
-        march = march_run(brief, &plan);
-    }
-    choice->stiff = march.stiffness > STIFF;
-    if (choice->scheme == SCHEME_DEFAULT) {
-        choice->scheme = choose_scheme(system, choice->stiff, rmse);
-    }
-    if (model->elements == 0) {
-        const struct grid found = grid_for(brief, &march, choice->scheme);
-        choice->grid = grid_pin(arena, &found, times, choice->switches);
-    }
-    arena_free(brief);
+    const struct method *method = method_new_marching(arena, system, SCHEME_DG1, NULL);
+    const struct grid stops = pinned_uniform(arena, model, 1, times, choice->switches);
+    choice->plan = (struct march_plan){.method = method,
+                                       .stops = timeline_make(arena, method, &stops, 1),
+                                       .tolerance = STEP_TOLERANCE,
+                                       .longest = (model->end - model->start) / FEWEST_ELEMENTS,
+                                       .most_tries = ROUGH_TRIES + 10 * choice->switches};
+    look_ahead(arena, system, times, choice);
     return STATUS_OK;
 }

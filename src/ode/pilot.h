@@ -9,14 +9,11 @@ struct choice {
     struct grid grid;
     size_t switches; /* times that were made nodes */
     bool stiff;      /* as far as was looked into */
+    bool marches;    /* no shared grid will do, so `grid` only counts the steps */
+    struct march_plan plan; /* by dG(1), which is sound whether or not the system is stiff */
 };
 
-/* `rmse` holds each quantity's absolute tolerance, or 0 where that is not known. */
-enum status pilot_choose(struct arena *arena, const struct system *system, const double *rmse,
-                         struct choice *choice, struct fault *fault);
-
-/* Marches with steps that keep the samples at a group's `points` accurate. */
-struct march pilot_march(struct arena *arena, const struct system *system, const double *points,
-                         const struct grid *grid);
+enum status pilot_choose(struct arena *arena, const struct system *system, struct choice *choice,
+                         struct fault *fault);
 
 #endif

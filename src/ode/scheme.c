@@ -162,7 +162,8 @@ const char *scheme_name(enum scheme_kind kind)
 struct scheme scheme_adjoint(const struct scheme *forward)
 {
     const size_t degree = forward->degree + 1;
-    const size_t least = forward->family == FAMILY_CONTINUOUS ? 3 : 0;
+    const size_t more = forward->rule.count + 1;
+    const size_t least = forward->family == FAMILY_CONTINUOUS && more < 3 ? 3 : more;
     const struct quadrature rule = rule_for(forward->family, degree, least);
     struct quadrature mirrored = {.count = rule.count};
     for (size_t g = 0; g < rule.count; g++) {

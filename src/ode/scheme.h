@@ -49,7 +49,8 @@ struct scheme scheme_of_kind(enum scheme_kind kind, size_t points);
 const char *scheme_name(enum scheme_kind kind);
 
 /* The scheme of one degree more, for the adjoint. Its unit interval runs backwards in time: its
- * point x is the point 1 - x of the forward step. Its rule also integrates the residual. */
+ * point x is the point 1 - x of the forward step. Its rule also integrates the residual,
+ * and has more points than the forward one so as to see that one's error. */
 struct scheme scheme_adjoint(const struct scheme *forward);
 
 /* The weights of Y_0 .. Y_s in the curve at x, and in its derivative with respect to x. */

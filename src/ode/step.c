@@ -68,10 +68,15 @@ static const expr_id *correction(struct routine *routine, const struct element *
                              .iterated = !blueprint->system->linear});
 }
 
-/* The error that a last correction leaves is about its square. */
-static double relative_tolerance(const struct scheme *scheme)
+/* The error that a last correction leaves is about its square. No adjoint follows a march, so
+ * there it must be negligible. */
+static double relative_tolerance(const struct blueprint *blueprint)
 {
-    return scheme->order <= 2 ? 1e-3 : (scheme->order <= 4 ? 1e-4 : 1e-5);
+    const size_t order = blueprint->scheme->order;
+    if (blueprint->style.own_clocks) {
+        return 1e-6;
+    }
+    return order <= 2 ? 1e-3 : (order <= 4 ? 1e-4 : 1e-5);
 }
 
 /* 1 unless each state's correction is small beside that state. Integrals follow the rest. */
@@ -87,7 +92,7 @@ static expr_id unconverged(const struct element *guess, const expr_id *change)
     for (size_t i = 0; i < tested; i++) {
         const expr_id scale = expr_add(graph, expr_unary(graph, EXPR_ABS, guess->start.ids[i]),
                                        expr_unary(graph, EXPR_ABS, end[i]));
-        expr_id over = expr_scale(graph, -relative_tolerance(blueprint->scheme), scale);
+        expr_id over = expr_scale(graph, -relative_tolerance(blueprint), scale);
         for (size_t k = i; k < guess->stages.count; k += size) {
             over = expr_add(graph, over, expr_unary(graph, EXPR_ABS, change[k]));
         }
@@ -125,7 +130,7 @@ static void write_linear_step(const struct blueprint *blueprint, struct routine 
     }
     guess.stages.ids = stages;
     expr_id *change = COPY_ARRAY(blueprint->arena, expr_id, correction(routine, &guess), count);
-    if (!routine_is_split(routine)) {
+    if (!routine_is_split(routine) && !blueprint->style.own_clocks) {
         affine_collect(graph, blueprint->arena, change, count, guess.start);
     }
     for (size_t k = 0; k < count; k++) {

@@ -137,21 +137,35 @@ static bool is_jump(enum expr_op op)
     return op == EXPR_LESS || op == EXPR_LESS_EQUAL || op == EXPR_FLOOR;
 }
 
+static bool is_corner(enum expr_op op)
+{
+    return op == EXPR_ABS || op == EXPR_MIN || op == EXPR_MAX;
+}
+
+/* Those of which bells and sigmoids are made. */
+static bool is_smooth_switch(enum expr_op op)
+{
+    return op == EXPR_EXP || op == EXPR_TANH || op == EXPR_COSH || op == EXPR_ERF;
+}
+
+static expr_id argument_of(struct expr_graph *graph, struct expr_node node)
+{
+    return node.operands[1] == EXPR_NONE ? node.operands[0]
+                                         : expr_subtract(graph, node.operands[0], node.operands[1]);
+}
+
 static void scan_node(struct scan *scan, expr_id id)
 {
     struct expr_graph *graph = scan->graph;
     const struct switch_search *search = scan->search;
     const struct expr_node node = expr_node(graph, id);
-    const bool corner = node.op == EXPR_ABS || node.op == EXPR_MIN || node.op == EXPR_MAX;
-    const bool smooth = search->sudden && (node.op == EXPR_EXP || node.op == EXPR_TANH ||
-                                           node.op == EXPR_COSH || node.op == EXPR_ERF);
+    const bool corner = is_corner(node.op);
+    const bool smooth = search->sudden && is_smooth_switch(node.op);
     if (!is_jump(node.op) && !corner && !smooth) {
         return;
     }
     const expr_id zero = expr_constant(graph, 0);
-    const expr_id argument = node.operands[1] == EXPR_NONE
-                                 ? node.operands[0]
-                                 : expr_subtract(graph, node.operands[0], node.operands[1]);
+    const expr_id argument = argument_of(graph, node);
     const expr_id slope = expr_derivative(graph, argument, search->variable);
     scan_phase(scan, expr_binary(graph, EXPR_LESS, zero, slope), zero);
     if (smooth) {
@@ -197,6 +211,53 @@ double *switches_find(struct arena *arena, struct expr_graph *graph,
     double *places = too_many ? NULL : COPY_ARRAY(arena, double, scan.switches.items, *count);
     arena_free(brief);
     return places;
+}
+
+/* A corner in a state leaves the rate continuous, and the adjoint sees its error. It counts only
+ * if its argument is `folded` by abs or a power, for then it may cut out a pulse. Returns EXPR_NONE
+ * for a node that is no trigger. */
+static expr_id trigger_argument(struct expr_graph *graph, expr_id id, bool folded)
+{
+    const struct expr_node node = expr_node(graph, id);
+    if (node.op == EXPR_DIVIDE && expr_node(graph, node.operands[1]).op == EXPR_ABS) {
+        return expr_node(graph, node.operands[1]).operands[0]; /* as in v / abs(v) */
+    }
+    if (node.op == EXPR_FLOOR) {
+        return id;
+    }
+    const bool corner = is_corner(node.op) && (folded || !(node.kinds & EXPR_STATE));
+    return corner || is_jump(node.op) || is_smooth_switch(node.op) ? argument_of(graph, node)
+                                                                   : EXPR_NONE;
+}
+
+struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
+                                  struct expr_list roots)
+{
+    const uint32_t random_time = EXPR_RANDOM | EXPR_TIME;
+    const struct expr_list nodes = expr_reachable(graph, roots, arena);
+    bool *folds = NEW_ARRAY(arena, bool, expr_graph_size(graph));
+    expr_id *arguments = NEW_ARRAY(arena, expr_id, nodes.count);
+    enum trigger_kind *kinds = NEW_ARRAY(arena, enum trigger_kind, nodes.count);
+    struct triggers triggers = {.arguments.ids = arguments, .kinds = kinds};
+    for (size_t k = 0; k < nodes.count; k++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[k]);
+        bool folded = false;
+        for (size_t i = 0; i < 3 && node.operands[i] != EXPR_NONE; i++) {
+            folded = folded || folds[node.operands[i]];
+        }
+        folds[nodes.ids[k]] =
+            folded || ((node.kinds & EXPR_STATE) && (node.op == EXPR_ABS || node.op == EXPR_POWER));
+        const expr_id argument = trigger_argument(graph, nodes.ids[k], folded);
+        const uint32_t uses = argument == EXPR_NONE ? 0 : expr_kinds(graph, argument);
+        if ((uses & EXPR_STATE) || (uses & random_time) == random_time) {
+            const bool smooth = is_smooth_switch(node.op);
+            kinds[triggers.arguments.count] =
+                smooth ? TRIGGER_SMOOTH : (node.op == EXPR_FLOOR ? TRIGGER_VALUE : TRIGGER_SIGN);
+            arguments[triggers.arguments.count++] = argument;
+            triggers.abrupt = triggers.abrupt || !smooth;
+        }
+    }
+    return triggers;
 }
 
 bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots)

@@ -22,4 +22,18 @@ double *switches_find(struct arena *arena, struct expr_graph *graph,
 /* Whether the roots hold a comparison or floor of a state, or of time and a random parameter. */
 bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots);
 
+/* A switch whose time depends on the sample: it happens where its argument changes SIGN, or
+ * changes VALUE at all, or, if it is SMOOTH, while the argument is of order one. */
+enum trigger_kind { TRIGGER_SIGN, TRIGGER_VALUE, TRIGGER_SMOOTH };
+
+struct triggers {
+    struct expr_list arguments;
+    const enum trigger_kind *kinds;
+    bool abrupt; /* some are not smooth */
+};
+
+/* Those beneath the roots that depend on a state, or on time and a random parameter. */
+struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
+                                  struct expr_list roots);
+
 #endif

@@ -2,7 +2,6 @@
 #include "ode/system.h"
 
 #include "ode/ode.h"
-#include "ode/switches.h"
 
 #include <math.h>
 #include <string.h>
@@ -245,15 +244,17 @@ static void finish_expressions(struct system *system, struct arena *arena,
     }
 }
 
-static bool is_rough(const struct system *system, struct arena *arena)
+struct expr_list system_followed(const struct system *system, struct arena *arena)
 {
-    struct expr_graph *graph = system->graph;
-    bool rough = switches_vary(graph, arena, (struct expr_list){system->size, system->rates});
+    expr_id *roots = NEW_ARRAY(arena, expr_id, system->size + system->observable_count);
+    size_t count = system->size;
+    memcpy(roots, system->rates, system->size * sizeof *roots);
     for (size_t q = 0; q < system->observable_count; q++) {
-        const struct observable *observable = &system->observables[q];
-        rough = rough || switches_vary(graph, arena, (struct expr_list){1, &observable->curve});
+        if (system->observables[q].kind != OBSERVE_VALUE) {
+            roots[count++] = system->observables[q].curve;
+        }
     }
-    return rough;
+    return (struct expr_list){count, roots};
 }
 
 enum status system_make(struct arena *arena, const struct ode_model *model,
@@ -275,12 +276,13 @@ enum status system_make(struct arena *arena, const struct ode_model *model,
     }
     for (size_t q = 0; q < model->quantity_count; q++) {
         observables[q] = observable_of(system, &model->quantities[q], states, rates);
+        system->has_peaks |= observables[q].kind == OBSERVE_PEAK;
     }
     system->jacobian.size = system->size;
     TRY(find_positions(system, arena, fault));
     system->linear = degree_in(system, arena, EXPR_STATE) <= 1;
     system->degree = degree_in(system, arena, EXPR_STATE | EXPR_TIME);
     finish_expressions(system, arena, kernels, observables);
-    system->rough = is_rough(system, arena);
+    system->triggers = switches_triggers(arena, system->graph, system_followed(system, arena));
     return STATUS_OK;
 }

@@ -9,6 +9,7 @@
 
 #include "kernel/kernel.h"
 #include "ode/model.h"
+#include "ode/switches.h"
 
 struct position {
     size_t row, column;
@@ -40,8 +41,8 @@ struct system {
     const expr_id *rates;
     struct expr_matrix jacobian;
     bool linear;
-    bool
-        rough; /* something jumps at a time that differs from sample to sample, or with the state */
+    bool has_peaks;
+    struct triggers triggers;
     double degree; /* of the rates as polynomials in states and time, or infinity */
     size_t observable_count;
     const struct observable *observables;
@@ -53,6 +54,9 @@ struct system {
 
 enum status system_make(struct arena *arena, const struct ode_model *model,
                         struct kernel_set *kernels, struct system *system, struct fault *fault);
+
+/* What must be followed all along: the rates, and the curves of events and peaks. */
+struct expr_list system_followed(const struct system *system, struct arena *arena);
 
 /* New variables that differ from lane to lane and from step to step. */
 expr_id *system_variables(const struct system *system, struct arena *arena, size_t count);

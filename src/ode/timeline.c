@@ -10,15 +10,17 @@ static const double LONGEST_RATIO = 3.5;
 /* For the model of work. */
 static const double NEWTON_ITERATIONS = 2.5;
 static const double SEARCH_WORK = 0.5;
+static const double PEAK_CHECK_WORK = 5; /* in forward solves */
 
-void timeline_set_clock(double *clock, double from, double to)
+void timeline_set_clock(double *clock, size_t stride, double from, double to)
 {
-    const double nudge = fmin(4 * DBL_EPSILON * fmax(fabs(from), fabs(to)), (to - from) / 2);
-    clock[CLOCK_EARLY] = from + nudge;
-    clock[CLOCK_LATE] = to - nudge;
-    clock[CLOCK_LENGTH] = to - from;
-    clock[CLOCK_RATIO] = 0;
-    clock[CLOCK_INDEX] = 0;
+    const double rounding = 4 * DBL_EPSILON * (fabs(from) > fabs(to) ? fabs(from) : fabs(to));
+    const double nudge = rounding < (to - from) / 2 ? rounding : (to - from) / 2;
+    clock[CLOCK_EARLY * stride] = from + nudge;
+    clock[CLOCK_LATE * stride] = to - nudge;
+    clock[CLOCK_LENGTH * stride] = to - from;
+    clock[CLOCK_RATIO * stride] = 0;
+    clock[CLOCK_INDEX * stride] = 0;
 }
 
 static double *make_clocks(struct arena *arena, const struct grid *steps)
@@ -31,7 +33,7 @@ static double *make_clocks(struct arena *arena, const struct grid *steps)
         const double length = (runs[run].end - steps->nodes[k]) / (double)runs[run].elements;
         for (const size_t stop = k + runs[run].elements; k < stop; k++) {
             double *clock = clocks + k * CLOCK_SIZE;
-            timeline_set_clock(clock, steps->nodes[k], steps->nodes[k + 1]);
+            timeline_set_clock(clock, 1, steps->nodes[k], steps->nodes[k + 1]);
             clock[CLOCK_LENGTH] = length;
             clock[CLOCK_INDEX] = (double)k;
             if (!steps->pinned[k] && length <= LONGEST_RATIO * before) {
@@ -126,8 +128,8 @@ double timeline_work(const struct timeline *timeline, const struct method *metho
 double timeline_error_work(const struct timeline *timeline, const struct method *method)
 {
     const struct system *system = method->system;
-    double work = 0;
-    for (size_t q = 0; q < system->observable_count && !system->rough; q++) {
+    double work = system->has_peaks ? PEAK_CHECK_WORK * timeline_work(timeline, method) : 0;
+    for (size_t q = 0; q < system->observable_count; q++) {
         work += routine_work(method->routines[role_origin(q)]);
         if (system->observables[q].kind == OBSERVE_VALUE) {
             work += sweep_work(timeline, method->routines[ROLE_SWEEP_VALUE], timeline->marks[q], 1);

@@ -16,15 +16,15 @@ struct timeline {
     const size_t *elements;             /* of the grid, for each step */
     const size_t *marks;                /* for each quantity, the node at its observable's time */
     size_t horizon;                     /* no quantity needs the steps from here on */
-    const struct routine_table *tables; /* for each routine, or NULL for a stepper */
+    const struct routine_table *tables; /* for each routine */
 };
 
 /* Each element is cut into `pieces`. Threads may call this at once. */
 struct timeline timeline_make(struct arena *arena, const struct method *method,
                               const struct grid *grid, size_t pieces);
 
-/* The clock of a step that follows no other. */
-void timeline_set_clock(double *clock, double from, double to);
+/* The clock of a step that follows no other; its numbers lie `stride` apart. */
+void timeline_set_clock(double *clock, size_t stride, double from, double to);
 
 /* Modelled nanoseconds for a sample: its forward solve, and what its error estimates add. */
 double timeline_work(const struct timeline *timeline, const struct method *method);

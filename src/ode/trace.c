@@ -1,11 +1,9 @@
 /* The sample is solved step by step, and the user's own expressions are evaluated on its curve. */
 #include "ode/trace.h"
 
-#include "ode/forward.h"
-
 #include <math.h>
 
-enum { WANTED_TIMES = 600 };
+enum { WANTED_TIMES = 600, MOST_TIMES = 4 * WANTED_TIMES };
 
 struct tracer {
     const struct ode_model *model;
@@ -38,6 +36,17 @@ static struct tracer tracer_make(struct arena *arena, const struct ode_model *mo
                            0};
 }
 
+/* Adds the time and the state that are in `numbers`. */
+static void add_point(struct tracer *tracer)
+{
+    const struct ode_model *model = tracer->model;
+    for (size_t q = 0; q < model->quantity_count; q++) {
+        tracer->values[tracer->count * model->quantity_count + q] = expr_evaluate(
+            model->graph, model->quantities[q].expression, tracer->variables, tracer->numbers);
+    }
+    tracer->times[tracer->count++] = tracer->numbers[model->parameters.draws.count];
+}
+
 /* Returns false where the solution is not finite. */
 static bool add_time(struct tracer *tracer, const struct engine *engine,
                      const struct trajectory *trajectory, size_t step, double fraction)
@@ -59,11 +68,7 @@ static bool add_time(struct tracer *tracer, const struct engine *engine,
             return false;
         }
     }
-    for (size_t q = 0; q < model->quantity_count; q++) {
-        tracer->values[tracer->count * model->quantity_count + q] = expr_evaluate(
-            model->graph, model->quantities[q].expression, tracer->variables, tracer->numbers);
-    }
-    tracer->times[tracer->count++] = *time;
+    add_point(tracer);
     return true;
 }
 
@@ -113,7 +118,7 @@ static struct tracer follow(struct arena *arena, struct engine *engine,
 {
     const size_t steps = engine->timeline->steps;
     const size_t parts = WANTED_TIMES / steps + 1;
-    const size_t stride = steps / (4 * (size_t)WANTED_TIMES) + 1;
+    const size_t stride = steps / MOST_TIMES + 1;
     struct tracer tracer =
         tracer_make(arena, engine->method->system->model, point, (steps / stride + 1) * parts + 1);
     bool finite = true;
@@ -127,27 +132,72 @@ static struct tracer follow(struct arena *arena, struct engine *engine,
     return tracer;
 }
 
-bool trace_solution(struct arena *arena, const struct ode_mesh *mesh, const double *point,
-                    struct solution_view *solution)
+static struct tracer trace_on_grid(struct arena *arena, struct arena *brief,
+                                   const struct ode_mesh *mesh, const double *point,
+                                   const struct march_request *request)
 {
-    const struct system *system = mesh->method->system;
-    const struct ode_model *model = system->model;
-    struct arena *brief = arena_child(arena);
     struct engine engine = engine_make(brief, mesh->method);
     struct trajectory trajectory =
         trajectory_make(brief, mesh->method, mesh->timeline.steps, false);
-    struct sighting *sightings = forward_sightings(brief, system);
-    double *values = lanes_new(brief, model->quantity_count);
     engine.timeline = &mesh->timeline;
     engine.careful = true;
-    engine_load(&engine, engine_spread_point(brief, system, point), 1);
-    forward_solve(&engine, &trajectory, sightings, values);
-    const struct tracer tracer = follow(arena, &engine, &trajectory, point);
+    engine_load(&engine, request->points, 1);
+    forward_solve(&engine, &trajectory, request->sightings, request->values);
+    return follow(arena, &engine, &trajectory, point);
+}
+
+static void add_step(void *context, const struct march_step *step)
+{
+    struct tracer *tracer = context;
+    const struct ode_model *model = tracer->model;
+    double *time = tracer->numbers + model->parameters.draws.count;
+    if (step->to - *time >= (model->end - model->start) / MOST_TIMES || step->to == model->end) {
+        *time = step->to;
+        for (size_t i = 0; i < model->state_count; i++) {
+            time[1 + i] = step->state[i * LANES];
+        }
+        add_point(tracer);
+    }
+}
+
+static struct tracer trace_marching(struct arena *arena, struct arena *brief,
+                                    const struct ode_mesh *mesh, const double *point,
+                                    struct march_request request)
+{
+    const struct ode_model *model = mesh->system->model;
+    struct tracer tracer = tracer_make(arena, model, point, MOST_TIMES + 3);
+    double *time = tracer.numbers + model->parameters.draws.count;
+    *time = model->start;
+    for (size_t i = 0; i < model->state_count; i++) {
+        time[1 + i] =
+            expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws, point);
+    }
+    add_point(&tracer);
+    struct march_plan plan = mesh->march;
+    plan.longest = fmin(plan.longest, (model->end - model->start) / WANTED_TIMES);
+    request.witness = add_step;
+    request.context = &tracer;
+    (void)march_run(marcher_new(brief, plan.method), &plan, &request);
+    return tracer;
+}
+
+bool trace_solution(struct arena *arena, const struct ode_mesh *mesh, const double *point,
+                    struct solution_view *solution)
+{
+    const struct ode_model *model = mesh->system->model;
+    struct arena *brief = arena_child(arena);
+    const struct march_request request = {.points = engine_spread_point(brief, mesh->system, point),
+                                          .count = 1,
+                                          .careful = true,
+                                          .sightings = forward_sightings(brief, mesh->system),
+                                          .values = lanes_new(brief, model->quantity_count)};
+    const struct tracer tracer = mesh->method ? trace_on_grid(arena, brief, mesh, point, &request)
+                                              : trace_marching(arena, brief, mesh, point, request);
     const char **labels = NEW_ARRAY(arena, const char *, model->quantity_count);
     struct quantity_mark *marks = NEW_ARRAY(arena, struct quantity_mark, model->quantity_count);
     for (size_t q = 0; q < model->quantity_count && tracer.count > 1; q++) {
         labels[q] = model->quantities[q].label;
-        marks[q] = mark_of(&tracer, q, values[q * LANES], &sightings[q]);
+        marks[q] = mark_of(&tracer, q, request.values[q * LANES], &request.sightings[q]);
     }
     *solution = (struct solution_view){tracer.count,  tracer.times, model->quantity_count,
                                        tracer.values, labels,       marks};

@@ -14,11 +14,7 @@
 static expr_id sample_at(const struct element *element, const struct routine *routine, expr_id root,
                          double fraction)
 {
-    const struct blueprint *blueprint = element->blueprint;
-    double weights[SCHEME_MOST_STAGES + 1];
-    scheme_curve(blueprint->scheme, fraction, weights);
-    return *system_at(blueprint->system, blueprint->arena, (struct expr_list){1, &root},
-                      routine_time(routine, fraction), element_value(element, weights));
+    return *element_at(element, routine, (struct expr_list){1, &root}, fraction);
 }
 
 /* A third of the change that the slope at the start (0) or end (1) would make over the step. */
@@ -135,7 +131,7 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
             (struct expr_list){PEAK_ROWS, system_variables(system, blueprint->arena, PEAK_ROWS)};
         memcpy(peak, signature.inputs[2].ids, sizeof peak);
         write_peak(system->graph, cubic, routine_clock(routine)[CLOCK_INDEX], peak);
-        signature.outputs[0] = (struct expr_list){PEAK_ROWS, peak};
+        signature.outputs[blueprint->style.own_clocks] = (struct expr_list){PEAK_ROWS, peak};
     }
     routine_finish(routine, &signature);
     return routine;

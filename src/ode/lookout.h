@@ -1,0 +1,41 @@
+/* Reading the quantities off a march, whose lanes take or reject each step as they choose. */
+#ifndef AMLMC_ODE_LOOKOUT_H
+#define AMLMC_ODE_LOOKOUT_H
+
+#include "ode/forward.h"
+
+/* A step is tried whole and in halves. Only the halves are kept. */
+enum part { PART_WHOLE, PART_FIRST, PART_SECOND, PARTS };
+
+struct trial {
+    double *times[PARTS];  /* rows: the start, the middle and the end */
+    double *clocks[PARTS]; /* CLOCK_SIZE rows */
+    const double *starts[PARTS];
+    double *stages[PARTS];
+};
+
+struct lookout;
+
+struct lookout *lookout_new(struct arena *arena, struct engine *engine);
+void lookout_begin(struct lookout *lookout, struct sighting *sightings, double *values);
+
+/* All lanes are at this node of the engine's timeline, with this state. */
+void lookout_arrive(struct lookout *lookout, size_t node, const double *state);
+
+/* Sets a row of each for the events and peaks that are being looked for: the curve at the trial's
+ * end, and how far the whole step's cubic is off in the middle. */
+void lookout_survey(struct lookout *lookout, const struct trial *trial, double *curves,
+                    double *misfits);
+
+/* Takes in the trial last surveyed, in the chosen lanes. */
+void lookout_take(struct lookout *lookout, const struct trial *trial, const bool *chosen);
+
+/* What is not yet known of the lane never will be. */
+void lookout_lose(struct lookout *lookout, size_t lane);
+
+/* Whether some quantity needs the lane to go on. */
+bool lookout_needs(const struct lookout *lookout, size_t lane);
+
+void lookout_end(struct lookout *lookout);
+
+#endif

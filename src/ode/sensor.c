@@ -1,0 +1,96 @@
+/* Each trigger's argument g is taken at four points of the step. A pulse, however narrow, shows
+ * from afar in its argument: |t - T| - w and -((t - T)/w)^2 bend by more than their least size on
+ * any step that holds T.
+ */
+#include "ode/sensor.h"
+
+enum { POINTS = 4 };
+
+/* What the points show of an argument. */
+struct outline {
+    expr_id low, high;
+    expr_id least; /* in size */
+    expr_id bend;  /* the sizes of the two second differences, summed */
+};
+
+static struct outline outline_of(struct expr_graph *graph, const expr_id *g)
+{
+    struct outline outline = {g[0], g[0], expr_unary(graph, EXPR_ABS, g[0]),
+                              expr_constant(graph, 0)};
+    for (size_t k = 1; k < POINTS; k++) {
+        outline.low = expr_binary(graph, EXPR_MIN, outline.low, g[k]);
+        outline.high = expr_binary(graph, EXPR_MAX, outline.high, g[k]);
+        outline.least =
+            expr_binary(graph, EXPR_MIN, outline.least, expr_unary(graph, EXPR_ABS, g[k]));
+    }
+    for (size_t k = 1; k + 1 < POINTS; k++) {
+        const expr_id second = expr_subtract(graph, expr_subtract(graph, g[k + 1], g[k]),
+                                             expr_subtract(graph, g[k], g[k - 1]));
+        outline.bend = expr_add(graph, outline.bend, expr_unary(graph, EXPR_ABS, second));
+    }
+    return outline;
+}
+
+static expr_id alarm_of(struct expr_graph *graph, enum trigger_kind kind, struct outline g)
+{
+    const expr_id zero = expr_constant(graph, 0);
+    const expr_id range = expr_subtract(graph, g.high, g.low);
+    if (kind == TRIGGER_SMOOTH) {
+        const expr_id most = expr_add(graph, expr_constant(graph, 4), expr_scale(graph, 3, g.least));
+        return expr_binary(graph, EXPR_LESS, most, range);
+    }
+    if (kind == TRIGGER_VALUE) {
+        return expr_scale(graph, ALARM_CROSSED, expr_binary(graph, EXPR_LESS, zero, range));
+    }
+    const expr_id crossed = expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, g.low, zero),
+                                        expr_binary(graph, EXPR_LESS, zero, g.high));
+    /* An argument that rests on zero, or has just left it, hides nothing by bending. */
+    const expr_id hidden = expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, zero, g.least),
+                                       expr_binary(graph, EXPR_LESS, g.least, g.bend));
+    return expr_select(graph, crossed, expr_constant(graph, ALARM_CROSSED), hidden);
+}
+
+static void write_alarms(const struct element *element, const struct routine *routine,
+ expr_id *alarms)
+{
+    const struct blueprint *blueprint = element->blueprint;
+    const struct triggers *triggers = &blueprint->system->triggers;
+    struct expr_graph *graph = blueprint->system->graph;
+    const expr_id *arguments[POINTS];
+    for (size_t k = 0; k < POINTS; k++) {
+        arguments[k] = element_at(element, routine, triggers->arguments, (double)k / (POINTS - 1));
+    }
+    for (size_t i = 0; i < triggers->arguments.count; i++) {
+        const expr_id g[POINTS] = {arguments[0][i], arguments[1][i], arguments[2][i],
+                                   arguments[3][i]};
+        alarms[i] = alarm_of(graph, triggers->kinds[i], outline_of(graph, g));
+    }
+}
+
+static expr_id write_decays(const struct element *element, const struct routine *routine)
+{
+    const struct system *system = element->blueprint->system;
+    struct expr_graph *graph = system->graph;
+    expr_id fastest = expr_constant(graph, 0);
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        if (system->jacobian.positions[k].row == system->jacobian.positions[k].column) {
+            fastest = expr_binary(graph, EXPR_MAX, fastest,
+                                  expr_scale(graph, -1, system->jacobian.values[k]));
+        }
+    }
+    return expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH],
+                         *element_at(element, routine, (struct expr_list){1, &fastest}, 1));
+}
+
+const struct routine *sensor_routine(const struct blueprint *blueprint)
+{
+    struct routine *routine = routine_begin(blueprint->arena, blueprint->system, blueprint->style);
+    const struct element element = element_new(blueprint);
+    const size_t count = SENSOR_ALARMS + blueprint->system->triggers.arguments.count;
+    expr_id *rows = NEW_ARRAY(blueprint->arena, expr_id, count);
+    rows[SENSOR_DECAYS] = write_decays(&element, routine);
+    write_alarms(&element, routine, rows + SENSOR_ALARMS);
+    routine_finish(routine, &(struct routine_signature){.inputs = {element.start, element.stages},
+                                                        .outputs = {{count, rows}}});
+    return routine;
+}

@@ -1,0 +1,17 @@
+/* Noticing that a step holds a switch whose time differs from sample to sample. */
+#ifndef AMLMC_ODE_SENSOR_H
+#define AMLMC_ODE_SENSOR_H
+
+#include "ode/element.h"
+
+/* A step is HIDDEN if it is too long to tell: a pulse could lie between the points looked at. */
+enum alarm { ALARM_NONE, ALARM_HIDDEN, ALARM_CROSSED };
+
+/* DECAYS is the step's length over the shortest of the states' times of decay. An alarm follows
+ * for each trigger; it is NaN where the argument is, as it may be in a branch that is not taken. */
+enum { SENSOR_DECAYS, SENSOR_ALARMS };
+
+/* From an element to those rows. */
+const struct routine *sensor_routine(const struct blueprint *blueprint);
+
+#endif
