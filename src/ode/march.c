@@ -68,6 +68,7 @@ struct march_plan march_refined(const struct march_plan *plan, double factor)
     struct march_plan finer = *plan;
     finer.tolerance /= pow(factor, fmin((double)plan->method->scheme.order + 1, 4));
     finer.longest /= factor;
+    finer.refinement *= factor;
     finer.most_tries = (size_t)((double)plan->most_tries * factor);
     return finer;
 }
@@ -160,7 +161,8 @@ static enum alarm lane_alarm(const struct marcher *marcher, size_t lane)
     enum alarm alarm = marcher->wavered[lane] && marcher->system->triggers.abrupt ? ALARM_CROSSED : ALARM_NONE;
     for (size_t i = 0; i < marcher->system->triggers.arguments.count; i++) {
         const double sensed = marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane];
-        alarm = sensed > alarm ? (enum alarm)sensed : alarm;
+        const double own = marcher->system->triggers.kinds[i] == TRIGGER_SMOOTH ? sensed * marcher->plan->refinement > 1 : sensed;
+        alarm = own > alarm ? (enum alarm)own : alarm;
     }
     return alarm;
 }
@@ -218,10 +220,13 @@ static bool decide(struct marcher *marcher, size_t lane)
     return verdict == PACE_TAKEN;
 }
 
-/* Every lane that is still on its way to `stop` tries a step; the others try one of no length.
+/* Every lane that is still on its way to the node tries a step; the others try one of no length.
  * Returns false if there is none. */
-static bool try_steps(struct marcher *marcher, double stop)
+static bool try_steps(struct marcher *marcher, size_t node)
 {
+    const double *nodes = marcher->plan->stops.nodes;
+    const double stop = nodes[node];
+    const double longest = (stop - nodes[node - 1]) / marcher->plan->refinement;
     struct trial *trial = &marcher->trial;
     const size_t lanes = marcher->engine.lanes;
     bool chosen[LANES];
@@ -230,7 +235,7 @@ static bool try_steps(struct marcher *marcher, double stop)
         const struct pace *pace = &marcher->paces[lane];
         chosen[lane] = marcher->going[lane] && pace->time < stop &&
                        (marcher->request->witness || lookout_needs(marcher->lookout, lane));
-        const double to = chosen[lane] ? pace_aim(pace, stop) : pace->time;
+        const double to = chosen[lane] ? pace_aim(pace, stop, longest) : pace->time;
         trial->times[0][lane] = pace->time;
         trial->times[1][lane] = pace->time + (to - pace->time) / 2;
         trial->times[2][lane] = to;
@@ -293,7 +298,7 @@ struct march_report march_run(struct marcher *marcher, const struct march_plan *
     }
     lookout_arrive(marcher->lookout, 0, marcher->state);
     for (size_t node = 1; node <= plan->stops.steps; node++) {
-        while (try_steps(marcher, plan->stops.nodes[node])) {
+        while (try_steps(marcher, node)) {
         }
         lookout_arrive(marcher->lookout, node, marcher->state);
     }

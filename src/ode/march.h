@@ -17,6 +17,7 @@ struct march_plan {
     const double *magnitudes;
     double tolerance; /* on a step's error relative to the state */
     double longest;   /* step */
+    double refinement; /* 1 at first; whatever else limits a step, limits it this much more */
     size_t most_tries;
 };
 

@@ -56,6 +56,8 @@ const struct method *method_new(struct arena *arena, const struct system *system
 {
     struct method *method = empty_method(arena, system, kind);
     const struct blueprint blueprint = {arena, system, &method->scheme, {.kernels = kernels}};
+    const struct blueprint adjoint = {
+        arena, system, &method->scheme, {.kernels = kernel_set_minor(kernels)}};
     add_role(method, blueprint, ROLE_STEP);
     if (!system->linear) {
         method->routines[ROLE_PREDICT] = step_predictor(&blueprint);
@@ -63,12 +65,12 @@ const struct method *method_new(struct arena *arena, const struct system *system
     for (size_t q = 0; q < system->observable_count; q++) {
         const struct observable *observable = &system->observables[q];
         method->routines[role_watch(q)] = watch_routine(&blueprint, observable);
-        method->routines[role_origin(q)] = watch_origin(&blueprint, observable);
+        method->routines[role_origin(q)] = watch_origin(&adjoint, observable);
         if (observable->kind == OBSERVE_VALUE) {
-            add_role(method, blueprint, ROLE_SWEEP_VALUE);
+            add_role(method, adjoint, ROLE_SWEEP_VALUE);
         } else {
-            add_role(method, blueprint, ROLE_SWEEP_PAIR);
-            add_role(method, blueprint, ROLE_PARTIAL);
+            add_role(method, adjoint, ROLE_SWEEP_PAIR);
+            add_role(method, adjoint, ROLE_PARTIAL);
         }
     }
     return method;

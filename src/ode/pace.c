@@ -32,15 +32,15 @@ struct pace pace_begin(const struct pace_rules *rules, double time)
 }
 
 /* The way to a stop is cut evenly, so that no sliver is left over. */
-double pace_aim(const struct pace *pace, double stop)
+double pace_aim(const struct pace *pace, double stop, double longest)
 {
     const double gap = pace->bracket - pace->time;
     if (gap <= pace->resolution) {
         return pace->bracket;
     }
-    const double steps = ceil((stop - pace->time) / pace->step * (1 - 1e-9));
+    const double steps = ceil((stop - pace->time) / fmin(pace->step, longest) * (1 - 1e-9));
     const double even = steps > 1 ? pace->time + (stop - pace->time) / steps : stop;
-    return fmin(even, pace->time + gap / 2);
+    return fmin(even > pace->time ? even : stop, pace->time + gap / 2);
 }
 
 static void cross_switch(struct pace *pace, const struct pace_rules *rules, double to)

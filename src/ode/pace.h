@@ -24,7 +24,7 @@ enum pace_verdict { PACE_TAKEN, PACE_REJECTED, PACE_LOST };
 struct pace pace_begin(const struct pace_rules *rules, double time);
 
 /* The end of the step to try, on the way to `stop`. */
-double pace_aim(const struct pace *pace, double stop);
+double pace_aim(const struct pace *pace, double stop, double longest);
 
 /* `excess` is the step's error over what is allowed, and not finite if it was not solved. */
 enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, double to,

@@ -281,7 +281,7 @@ enum status pilot_choose(struct arena *arena, const struct system *system, struc
     const struct grid stops = pinned_uniform(arena, model, 1, times, choice->switches);
     choice->plan = (struct march_plan){.method = method,
                                        .stops = timeline_make(arena, method, &stops, 1),
-                                       .tolerance = STEP_TOLERANCE,
+                                       .tolerance = STEP_TOLERANCE, .refinement = 1,
                                        .longest = (model->end - model->start) / FEWEST_ELEMENTS,
                                        .most_tries = ROUGH_TRIES + 10 * choice->switches};
     look_ahead(arena, system, times, choice);

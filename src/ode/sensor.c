@@ -37,7 +37,7 @@ static expr_id alarm_of(struct expr_graph *graph, enum trigger_kind kind, struct
     const expr_id range = expr_subtract(graph, g.high, g.low);
     if (kind == TRIGGER_SMOOTH) {
         const expr_id most = expr_add(graph, expr_constant(graph, 4), expr_scale(graph, 3, g.least));
-        return expr_binary(graph, EXPR_LESS, most, range);
+        return expr_divide(graph, range, most);
     }
     if (kind == TRIGGER_VALUE) {
         return expr_scale(graph, ALARM_CROSSED, expr_binary(graph, EXPR_LESS, zero, range));

@@ -8,7 +8,8 @@
 enum alarm { ALARM_NONE, ALARM_HIDDEN, ALARM_CROSSED };
 
 /* DECAYS is the step's length over the shortest of the states' times of decay. An alarm follows
- * for each trigger; it is NaN where the argument is, as it may be in a branch that is not taken. */
+ * for each trigger; it is NaN where the argument is, as it may be in a branch that is not taken.
+ * For a smooth trigger the row holds instead the step over the longest that hides nothing. */
 enum { SENSOR_DECAYS, SENSOR_ALARMS };
 
 /* From an element to those rows. */
