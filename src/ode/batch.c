@@ -33,8 +33,8 @@ struct workspace {
     const struct ode_mesh *mesh;
     struct engine engine;
     struct sighting *sightings;
-    struct estimator *estimator; /* NULL unless errors are wanted on a shared grid */
-    struct marcher *marcher;     /* once needed */
+    struct estimator *estimator;      /* NULL unless errors are wanted on a shared grid */
+    struct marcher *marcher;          /* once needed */
     struct sighting *finer_sightings; /* of a second solve, made for an error's sake */
     double *finer_values;
     struct course *courses[DEPTHS];
@@ -165,7 +165,9 @@ static uint8_t judge(const struct workspace *workspace, const struct attempt *at
             const size_t named = q < OUTCOME_NAMED_QUANTITIES ? q : OUTCOME_NAMED_QUANTITIES;
             outcome = (uint8_t)((near_touch ? OUTCOME_TOUCH : OUTCOME_NO_EVENT) + 2 * named);
         } else {
-            return attempt->depth == MARCHING && workspace->marched.exhausted[lane] ? OUTCOME_EXHAUSTED : OUTCOME_UNSOLVED;
+            return attempt->depth == MARCHING && workspace->marched.exhausted[lane]
+                       ? OUTCOME_EXHAUSTED
+                       : OUTCOME_UNSOLVED;
         }
     }
     return outcome;
@@ -241,8 +243,8 @@ static void estimate(struct workspace *workspace, const struct attempt *attempt,
 }
 
 /* Takes a finer solve's difference for the lane's error, and spreads it over the elements. */
-static void adopt_difference(const struct workspace *workspace, size_t q, size_t lane, size_t sample,
-                             struct batch *batch)
+static void adopt_difference(const struct workspace *workspace, size_t q, size_t lane,
+                             size_t sample, struct batch *batch)
 {
     const size_t elements = workspace->mesh->grid.elements;
     const size_t first = (sample * workspace->mesh->system->observable_count + q) * elements;
@@ -293,8 +295,8 @@ static void solve_on_grid(struct workspace *workspace, const struct attempt *att
     struct engine *engine = &workspace->engine;
     struct course *course = course_at(workspace, attempt->depth);
     if (!course->trajectory.slots) {
-        course->trajectory = trajectory_make(workspace->arena, engine->method, course->timeline.steps,
-                                             workspace->estimator != NULL);
+        course->trajectory = trajectory_make(workspace->arena, engine->method,
+                                             course->timeline.steps, workspace->estimator != NULL);
     }
     engine->timeline = &course->timeline;
     engine->careful = attempt->careful;
@@ -347,7 +349,8 @@ static void solve_marching(struct workspace *workspace, const struct attempt *at
 static void solve(struct workspace *workspace, const struct attempt *attempt, const double *points,
                   struct batch *batch)
 {
-    (attempt->depth == MARCHING ? solve_marching : solve_on_grid)(workspace, attempt, points, batch);
+    (attempt->depth == MARCHING ? solve_marching : solve_on_grid)(workspace, attempt, points,
+                                                                  batch);
 }
 
 static void judge_all(struct workspace *workspace, const struct attempt *attempt,

@@ -110,7 +110,7 @@ static void spoil_unsolved(const struct engine *engine, const double *pending, d
 }
 
 const double *engine_step(struct engine *engine, size_t step, const double *start, double **stages,
-                 double **spare)
+                          double **spare)
 {
     if (engine->method->system->linear) {
         engine_run(engine, ROLE_STEP, step,

@@ -9,8 +9,8 @@ struct engine {
     const struct timeline *timeline;
     size_t lanes;
     bool careful;                /* to pivot, to distrust extrapolation, and to iterate longer */
-    bool lenient; /* to keep what an iteration leaves that has not converged */
-    const double *clock; /* the rows of a marching method's clock, or NULL */
+    bool lenient;                /* to keep what an iteration leaves that has not converged */
+    const double *clock;         /* the rows of a marching method's clock, or NULL */
     double *initial, *otherwise; /* the batch's rows: a state, and one per quantity */
 
     double *constants;
@@ -37,6 +37,6 @@ void engine_guess_constant(const struct engine *engine, const double *start, dou
  * places with *spare. A lane that cannot be solved becomes NaN. Returns NULL, or a row that
  * is 1 where a lenient engine kept an iteration that had not converged. */
 const double *engine_step(struct engine *engine, size_t step, const double *start, double **stages,
-                 double **spare);
+                          double **spare);
 
 #endif

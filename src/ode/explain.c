@@ -46,7 +46,8 @@ static const char *undefined_parameter(const struct parameters *parameters, cons
 static const char *undefined_start(const struct ode_model *model, const double *point)
 {
     for (size_t i = 0; i < model->state_count; i++) {
-        if (!isfinite(expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws, point))) {
+        if (!isfinite(expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws,
+                                    point))) {
             return model->states[i].name;
         }
     }
@@ -105,7 +106,10 @@ static void explain_unsolved(const struct march_plan *plan, const double *point,
     }
     const char *unset = undefined_start(model, point);
     if (unset) {
-        text_add(text, "the initial value of '%s' is not a finite number. Keep what it depends on in range, with a law such as truncnormal or lognormal.", unset);
+        text_add(text,
+                 "the initial value of '%s' is not a finite number. Keep what it depends on in "
+                 "range, with a law such as truncnormal or lognormal.",
+                 unset);
         return;
     }
     struct arena *brief = arena_child(text->arena);
@@ -145,8 +149,10 @@ void explain_failure(const struct march_plan *plan, const double *point, uint8_t
     if (outcome == OUTCOME_UNSOLVED) {
         explain_unsolved(plan, point, text);
     } else if (outcome == OUTCOME_EXHAUSTED) {
-        text_add(text, "the solution needs a hundred times the steps of a typical sample, or more. Keep the parameters in range, shorten 'time', or smooth what changes so fast. If "
-                       "'elements' is given, leave it out.");
+        text_add(text,
+                 "the solution needs a hundred times the steps of a typical sample, or more. Keep "
+                 "the parameters in range, shorten 'time', or smooth what changes so fast. If "
+                 "'elements' is given, leave it out.");
     } else {
         explain_event(model, outcome, text);
     }
@@ -163,8 +169,9 @@ void explain_remark(unsigned bit, struct text *text)
                        "step. The error falls slowly and unevenly there, and may be underrated. A "
                        "smooth switch such as tanh(x/width) avoids this.");
     } else {
-        text_add(text, "In some samples the error could not be estimated, and was taken to be zero. "
-                       "A derivative of the model is infinite somewhere, or an event all but fails "
-                       "to happen.");
+        text_add(text,
+                 "In some samples the error could not be estimated, and was taken to be zero. "
+                 "A derivative of the model is infinite somewhere, or an event all but fails "
+                 "to happen.");
     }
 }

@@ -51,7 +51,7 @@ void forward_step(struct engine *engine, struct trajectory *trajectory, size_t s
         guess(engine, trajectory, step);
     }
     (void)engine_step(engine, step, trajectory_start(trajectory, step),
-                trajectory_stages(trajectory, step), &trajectory->spare);
+                      trajectory_stages(trajectory, step), &trajectory->spare);
 }
 
 static void begin_sighting(struct engine *engine, size_t q, struct sighting *sighting,

@@ -94,10 +94,10 @@ void lookout_survey(struct lookout *lookout, const struct trial *trial, double *
             const size_t before = part == PART_SECOND ? PART_FIRST : PART_WHOLE;
             const size_t after = part == PART_WHOLE ? PART_SECOND : part;
             engine_run(lookout->engine, role_watch(q), 0,
-                       &(struct routine_call){
-                           .clock = trial->clocks[part],
-                           .inputs = {trial->starts[part], trial->stages[part], post->peaks[before]},
-                           .outputs = {post->cubics[part], post->peaks[after]}});
+                       &(struct routine_call){.clock = trial->clocks[part],
+                                              .inputs = {trial->starts[part], trial->stages[part],
+                                                         post->peaks[before]},
+                                              .outputs = {post->cubics[part], post->peaks[after]}});
         }
         for (size_t lane = 0; lane < lookout->engine->lanes; lane++) {
             curves[q * LANES + lane] = misfits[q * LANES + lane] = 0;

@@ -14,7 +14,8 @@ static const double NEGLIGIBLE = 1e-3;
 /* Differences below this share of a lane's largest state may be its rounding error. */
 static const double ROUNDING = 1e-15;
 
-/* A curve may be noise, or singular. So it has no say over steps below this share of the longest. */
+/* A curve may be noise, or singular. So it has no say over steps below this share of the longest.
+ */
 static const double SHORTEST_FOR_CURVES = 1.0 / 4096;
 
 /* For the model of work. */
@@ -76,7 +77,8 @@ struct march_plan march_refined(const struct march_plan *plan, double factor)
 double march_try_work(const struct method *method)
 {
     const struct system *system = method->system;
-    double part = routine_work(method->routines[ROLE_STEP]) * (system->linear ? 1 : NEWTON_ITERATIONS);
+    double part =
+        routine_work(method->routines[ROLE_STEP]) * (system->linear ? 1 : NEWTON_ITERATIONS);
     for (size_t q = 0; q < system->observable_count; q++) {
         part += system->observables[q].kind == OBSERVE_VALUE
                     ? 0
@@ -102,9 +104,11 @@ static void solve_part(struct marcher *marcher, enum part part)
     trial->starts[part] = part == PART_SECOND ? end_of(marcher, PART_FIRST) : marcher->state;
     marcher->engine.clock = trial->clocks[part];
     engine_guess_constant(&marcher->engine, trial->starts[part], trial->stages[part]);
-    const double *unconverged = engine_step(&marcher->engine, 0, trial->starts[part], &trial->stages[part], &marcher->spare);
+    const double *unconverged = engine_step(&marcher->engine, 0, trial->starts[part],
+                                            &trial->stages[part], &marcher->spare);
     for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
-        marcher->wavered[lane] = (part != PART_WHOLE && marcher->wavered[lane]) || (unconverged && unconverged[lane] == 1);
+        marcher->wavered[lane] = (part != PART_WHOLE && marcher->wavered[lane]) ||
+                                 (unconverged && unconverged[lane] == 1);
     }
 }
 
@@ -155,13 +159,17 @@ static double lane_excess(const struct marcher *marcher, size_t lane, double len
     return excess;
 }
 
-/* Where a rate jumps, a step's equations may have no solution, and the iteration goes to and fro. */
+/* Where a rate jumps, a step's equations may have no solution, and the iteration goes to and fro.
+ */
 static enum alarm lane_alarm(const struct marcher *marcher, size_t lane)
 {
-    enum alarm alarm = marcher->wavered[lane] && marcher->system->triggers.abrupt ? ALARM_CROSSED : ALARM_NONE;
+    enum alarm alarm =
+        marcher->wavered[lane] && marcher->system->triggers.abrupt ? ALARM_CROSSED : ALARM_NONE;
     for (size_t i = 0; i < marcher->system->triggers.arguments.count; i++) {
         const double sensed = marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane];
-        const double own = marcher->system->triggers.kinds[i] == TRIGGER_SMOOTH ? sensed * marcher->plan->refinement > 1 : sensed;
+        const double own = marcher->system->triggers.kinds[i] == TRIGGER_SMOOTH
+                               ? sensed * marcher->plan->refinement > 1
+                               : sensed;
         alarm = own > alarm ? (enum alarm)own : alarm;
     }
     return alarm;
@@ -204,9 +212,10 @@ static bool decide(struct marcher *marcher, size_t lane)
     const double to = marcher->trial.times[2][lane];
     const bool exhausted = ++marcher->tries[lane] > marcher->plan->most_tries;
     const enum pace_verdict verdict =
-        exhausted ? PACE_LOST
-                  : pace_judge(pace, &marcher->rules, to,
-                               lane_excess(marcher, lane, to - pace->time), lane_alarm(marcher, lane));
+        exhausted
+            ? PACE_LOST
+            : pace_judge(pace, &marcher->rules, to, lane_excess(marcher, lane, to - pace->time),
+                         lane_alarm(marcher, lane));
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
         take_step(marcher, lane);

@@ -15,8 +15,8 @@ struct march_plan {
     /* The size that each state reaches, then each quantity's curve; or NULL for steps that need
      * only be solvable. */
     const double *magnitudes;
-    double tolerance; /* on a step's error relative to the state */
-    double longest;   /* step */
+    double tolerance;  /* on a step's error relative to the state */
+    double longest;    /* step */
     double refinement; /* 1 at first; whatever else limits a step, limits it this much more */
     size_t most_tries;
 };
@@ -41,8 +41,8 @@ struct march_request {
 };
 
 struct march_report {
-    double work;    /* modelled, of all the samples */
-    bool slid;      /* some lane went to and fro across a switch */
+    double work;           /* modelled, of all the samples */
+    bool slid;             /* some lane went to and fro across a switch */
     bool exhausted[LANES]; /* ran out of tries */
 };
 

@@ -62,9 +62,8 @@ static void cross_switch(struct pace *pace, const struct pace_rules *rules, doub
  * leaves zero. Elsewhere a large error in it marks a singularity. */
 static bool is_singular(const struct pace *pace, const struct pace_rules *rules, double excess)
 {
-    const bool setting_out =
-        pace->time - pace->last_switch < CLOSE * pace->resolution ||
-        fabs(pace->time) < SHORTEST * rules->span;
+    const bool setting_out = pace->time - pace->last_switch < CLOSE * pace->resolution ||
+                             fabs(pace->time) < SHORTEST * rules->span;
     return !isfinite(excess) || (excess * rules->tolerance > 1e-3 && !setting_out);
 }
 

@@ -2,6 +2,7 @@
  * are fixed, so the choice depends on the model alone. */
 #include "ode/pilot.h"
 
+#include "ode/grading.h"
 #include "random/points.h"
 
 #include <math.h>
@@ -19,20 +20,13 @@ static const double STIFF = 10;
 static const double SHARP = 1e-5;
 
 /* The samples' features lie apart if a grid for them all has so many times the steps of one. */
-static const double APART = 3;
+static const double APART = 8;
 
 /* Of the first march and of the second, besides those for the shared switches. */
 enum { ROUGH_TRIES = 5000, MOST_TRIES = 200000 };
 
 /* One sample gives way to the liveliest of so many points, if that is so many times livelier. */
 enum { CANDIDATES = 32 * LANES, LIVELIER = 4 };
-
-/* The ends of one sample's steps. */
-struct track {
-    double *times;
-    size_t count, capacity;
-    size_t passed; /* while the grid is laid */
-};
 
 struct findings {
     struct arena *arena;
@@ -80,7 +74,7 @@ static void admit_rare_regime(struct arena *arena, const struct method *method, 
     const size_t dimensions = system->model->parameters.draws.count;
     const struct kernel *kernel = liveliness_kernel(arena, system);
     struct engine engine = engine_make(arena, method);
-    double *candidates = COPY_ARRAY(arena, double, points, dimensions * LANES);
+    double *candidates = COPY_ARRAY(arena, double, points, dimensions *LANES);
     double *liveliness = lanes_new(arena, 1);
     double *scratch = lanes_new(arena, kernel_scratch_rows(kernel));
     const struct points *source = points_new(arena, POINTS_RANDOM, 0, 0, dimensions);
@@ -125,11 +119,10 @@ static void note_step(void *context, const struct march_step *step)
     struct findings *findings = context;
     const struct system *system = findings->plan->method->system;
     const struct timeline *stops = &findings->plan->stops;
-    struct track *track = &findings->tracks[step->lane];
-    const size_t stop = grid_locate(&(struct grid){stops->steps, stops->nodes, NULL, 0, NULL}, step->to);
+    const size_t stop =
+        grid_locate(&(struct grid){stops->steps, stops->nodes, NULL, 0, NULL}, step->to);
     const double share = (step->to - step->from) / (step->to - stops->nodes[stop]);
-    track->times = GROW_ARRAY(findings->arena, double, track->times, track->count, &track->capacity);
-    track->times[track->count++] = step->to;
+    track_add(findings->arena, &findings->tracks[step->lane], step->to);
     findings->sharp = findings->sharp || share < SHARP;
     if (isfinite(step->decays)) {
         findings->stiffness = fmax(findings->stiffness, step->decays);
@@ -167,52 +160,6 @@ static double mean_steps(const struct findings *findings)
         tracks += findings->tracks[lane].count > 0;
     }
     return steps / fmax(tracks, 1);
-}
-
-/* The most steps, or parts of steps, that any sample took between two times. */
-static double steps_between(struct findings *findings, double from, double to)
-{
-    const double start = findings->plan->stops.nodes[0];
-    double most = 0;
-    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
-        struct track *track = &findings->tracks[lane];
-        while (track->passed < track->count && track->times[track->passed] <= from) {
-            track->passed++;
-        }
-        double steps = 0, before = track->passed > 0 ? track->times[track->passed - 1] : start;
-        for (size_t k = track->passed; k < track->count && before < to && steps < 4; k++) {
-            steps += (fmin(track->times[k], to) - fmax(before, from)) / (track->times[k] - before);
-            before = track->times[k];
-        }
-        most = fmax(most, steps);
-    }
-    return most;
-}
-
-/* Halves the elements of `coarse` until none holds more than `most` of a sample's steps. That
- * gives long runs of equal ones. `done` and `share` are dyadic fractions of an element. */
-static struct grid shared_grid(struct findings *findings, const struct grid *coarse, double most)
-{
-    struct track nodes = {COPY_ARRAY(findings->arena, double, coarse->nodes, 1), 1, 1, 0};
-    for (size_t k = 0; k < coarse->elements; k++) {
-        for (double done = 0, share = 1; done < 1;) {
-            const double from = nodes.times[nodes.count - 1];
-            const double to = done + share < 1
-                                  ? coarse->nodes[k] + (done + share) * grid_step(coarse, k)
-                                  : coarse->nodes[k + 1];
-            if (steps_between(findings, from, to) > most && share > 1e-13 * done &&
-                to - from > 1e-13 * fabs(from)) {
-                share /= 2;
-                continue;
-            }
-            nodes.times =
-                GROW_ARRAY(findings->arena, double, nodes.times, nodes.count, &nodes.capacity);
-            nodes.times[nodes.count++] = to;
-            done += share;
-            share *= fmod(done, 2 * share) == 0 ? 2 : 1;
-        }
-    }
-    return grid_from_nodes(findings->arena, nodes.times, nodes.count - 1);
 }
 
 static struct grid pinned_uniform(struct arena *arena, const struct ode_model *model,
@@ -255,9 +202,9 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
     }
     /* A scheme of higher order than the march's makes do with half the steps. */
     const double stride = scheme_of_kind(choice->scheme, 0).order > 3 ? 2 : 1;
-    const struct grid coarse = pinned_uniform(brief, model, (size_t)(FEWEST_ELEMENTS / stride),
-                                              times, choice->switches);
-    const struct grid found = shared_grid(&findings, &coarse, 1.4 * stride);
+    const struct grid coarse =
+        pinned_uniform(brief, model, (size_t)(FEWEST_ELEMENTS / stride), times, choice->switches);
+    const struct grid found = grading_grid(brief, findings.tracks, &coarse, 1.4 * stride);
     const double steps = mean_steps(&findings) / stride;
     const bool apart = (double)(found.elements - coarse.elements) > APART * steps;
     choice->marches = system->triggers.abrupt || (judged && (findings.sharp || apart));
@@ -281,7 +228,8 @@ enum status pilot_choose(struct arena *arena, const struct system *system, struc
     const struct grid stops = pinned_uniform(arena, model, 1, times, choice->switches);
     choice->plan = (struct march_plan){.method = method,
                                        .stops = timeline_make(arena, method, &stops, 1),
-                                       .tolerance = STEP_TOLERANCE, .refinement = 1,
+                                       .tolerance = STEP_TOLERANCE,
+                                       .refinement = 1,
                                        .longest = (model->end - model->start) / FEWEST_ELEMENTS,
                                        .most_tries = ROUGH_TRIES + 10 * choice->switches};
     look_ahead(arena, system, times, choice);

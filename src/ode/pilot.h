@@ -7,9 +7,9 @@
 struct choice {
     enum scheme_kind scheme;
     struct grid grid;
-    size_t switches; /* times that were made nodes */
-    bool stiff;      /* as far as was looked into */
-    bool marches;    /* no shared grid will do, so `grid` only counts the steps */
+    size_t switches;        /* times that were made nodes */
+    bool stiff;             /* as far as was looked into */
+    bool marches;           /* no shared grid will do, so `grid` only counts the steps */
     struct march_plan plan; /* by dG(1), which is sound whether or not the system is stiff */
 };
 

@@ -36,7 +36,8 @@ static expr_id alarm_of(struct expr_graph *graph, enum trigger_kind kind, struct
     const expr_id zero = expr_constant(graph, 0);
     const expr_id range = expr_subtract(graph, g.high, g.low);
     if (kind == TRIGGER_SMOOTH) {
-        const expr_id most = expr_add(graph, expr_constant(graph, 4), expr_scale(graph, 3, g.least));
+        const expr_id most =
+            expr_add(graph, expr_constant(graph, 4), expr_scale(graph, 3, g.least));
         return expr_divide(graph, range, most);
     }
     if (kind == TRIGGER_VALUE) {
@@ -45,13 +46,14 @@ static expr_id alarm_of(struct expr_graph *graph, enum trigger_kind kind, struct
     const expr_id crossed = expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, g.low, zero),
                                         expr_binary(graph, EXPR_LESS, zero, g.high));
     /* An argument that rests on zero, or has just left it, hides nothing by bending. */
-    const expr_id hidden = expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, zero, g.least),
-                                       expr_binary(graph, EXPR_LESS, g.least, g.bend));
+    const expr_id hidden =
+        expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, zero, g.least),
+                    expr_binary(graph, EXPR_LESS, g.least, g.bend));
     return expr_select(graph, crossed, expr_constant(graph, ALARM_CROSSED), hidden);
 }
 
 static void write_alarms(const struct element *element, const struct routine *routine,
- expr_id *alarms)
+                         expr_id *alarms)
 {
     const struct blueprint *blueprint = element->blueprint;
     const struct triggers *triggers = &blueprint->system->triggers;

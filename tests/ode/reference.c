@@ -55,7 +55,7 @@ static double find_event(void *solver, const struct question *question, N_Vector
     double t = NAN;
     CVodeRootInit(solver, 1, gap);
     CVodeSetRootDirection(solver, &direction);
-    for (size_t found = 0; found < crossing->occurrence; found += t > crossing->after) {
+    for (size_t found = 0; found<crossing->occurrence; found += t> crossing->after) {
         if (CVode(solver, question->model->end, u, &t, CV_NORMAL) != CV_ROOT_RETURN) {
             return NAN;
         }
