@@ -9,6 +9,7 @@
 /* In half cycles, since two steps can start in each cycle. */
 enum { LATENCY = 8, DIVIDER_LATENCY = 44, DIVIDER_BUSY = 32 };
 
+/* Most of AVX-512's. AVX2 has fewer, but there spilling costs less than waiting. */
 enum { REGISTERS = 26 };
 
 struct entry {
