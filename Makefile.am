@@ -21,7 +21,8 @@ check_LTLIBRARIES =
 EXTRA_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 BUILT_SOURCES =
-EXTRA_DIST = bootstrap m4/packages.txt .ci/run .clang-format .clang-tidy
+EXTRA_DIST = bootstrap m4/packages.txt .ci/run .clang-format .clang-tidy \
+	$(srcdir)/yaml/*.yaml $(srcdir)/yaml/*.msh
 CLEANFILES =
 PHONY_TARGETS =
 
