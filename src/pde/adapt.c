@@ -26,6 +26,9 @@ enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's w
 /* The share of the error that is spread by size, so that no element is passed over for ever. */
 #define FLOOR 0.02
 
+/* Even refinement keeps cancellations and equal steps, so another must promise this much more. */
+#define WORTH_GRADING 1.5
+
 /* The part of the error that is in space, or in time. */
 struct part {
     struct arena *scratch;
@@ -83,7 +86,7 @@ static const double *find_claims(const struct part *part)
     }
     for (size_t i = 0; i < count; i++) {
         const double share =
-            (error > 0 ? claims[i] / error : 0) + part->floor * part->sizes[i] / size;
+            error > 0 ? claims[i] / error + part->floor * part->sizes[i] / size : 1 / (double)count;
         claims[i] =
             log2(share / (1 + part->floor)) * part->dimension / (part->order + part->dimension);
     }
@@ -103,7 +106,21 @@ static double grant_claims(const struct part *part, const double *claims, double
     return total;
 }
 
-static const size_t *pooled_pieces(const struct part *part, double growth)
+/* The error once the elements are in pieces, or as they are for NULL, scaled to one element in all.
+ */
+static double error_after(const struct part *part, const double *claims, const size_t *pieces)
+{
+    const double rate = part->order / part->dimension;
+    double error = 0, total = 0;
+    for (size_t i = 0; i < part->evidence.cells; i++) {
+        const double count = pieces ? (double)pieces[i] : 1;
+        error += exp2(claims[i] * (rate + 1)) / pow(count, rate);
+        total += count;
+    }
+    return error * pow(total, rate);
+}
+
+static size_t *pooled_pieces(const struct part *part, double growth)
 {
     const double *claims = find_claims(part);
     size_t *pieces = NEW_ARRAY(part->scratch, size_t, part->evidence.cells);
@@ -117,6 +134,12 @@ static const size_t *pooled_pieces(const struct part *part, double growth)
         }
     }
     grant_claims(part, claims, high, pieces);
+    if (growth == round(growth) &&
+        error_after(part, claims, NULL) < WORTH_GRADING * error_after(part, claims, pieces)) {
+        for (size_t i = 0; i < part->evidence.cells; i++) {
+            pieces[i] = (size_t)fmin(growth, PDE_MOST_ELEMENTS);
+        }
+    }
     return pieces;
 }
 
@@ -220,6 +243,33 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
     return bisect_into(arena, part, &mesh, pieces, &layout->mesh, fault);
 }
 
+/* Samples whose events come later than the pilots' must have their steps refined too, or no
+ * difference of levels would hold their error. So all are, from the pilots' mean event on. */
+static const size_t *default_steps(const struct pde_model *model, const struct part *part,
+                                   double growth)
+{
+    const struct evidence *evidence = &part->evidence;
+    size_t *pieces = pooled_pieces(part, growth);
+    for (size_t quantity = 0; evidence->samples > 1 && quantity < evidence->quantities;
+         quantity++) {
+        size_t ends = 0;
+        for (size_t sample = 0; sample < evidence->samples; sample++) {
+            const double *row = evidence->contributions +
+                                (sample * evidence->quantities + quantity) * evidence->cells;
+            size_t end = evidence->cells;
+            while (end > 0 && row[end - 1] == 0) {
+                end--;
+            }
+            ends += end;
+        }
+        for (size_t i = ends / evidence->samples;
+             model->quantities[quantity].is_event && i < evidence->cells; i++) {
+            pieces[i] = pieces[i] > 1 ? pieces[i] : 2;
+        }
+    }
+    return pieces;
+}
+
 static enum status refine_time(struct arena *arena, const struct pde_model *model,
                                const struct part *part, struct layout *layout, struct fault *fault)
 {
@@ -232,7 +282,7 @@ static enum status refine_time(struct arena *arena, const struct pde_model *mode
     }
     layout->grid =
         refiner.kind == REFINER_DEFAULT
-            ? grid_split(arena, &grid, pooled_pieces(part, or_default(refiner.factor, 2)))
+            ? grid_split(arena, &grid, default_steps(model, part, or_default(refiner.factor, 2)))
             : refine_grid(arena, &refiner, &grid, &part->evidence, part->order);
     if (layout->grid.elements <= grid.elements) {
         return FAIL(fault, STATUS_LIMIT, "the time steps cannot be made any shorter");

@@ -115,7 +115,7 @@ static bool sweep_open(struct sweep *sweep, const struct piece *piece)
 
 static void lay_stencil(const struct piece *piece, struct point points[STENCIL])
 {
-    const size_t corners = piece->dimension + 1;
+    const size_t corners = piece->dimension == 1 ? 2 : 3;
     for (size_t i = 0; i < STENCIL; i++) {
         double barycentric[3] = {0};
         for (size_t k = 0; k < corners; k++) {
@@ -130,7 +130,7 @@ static void lay_stencil(const struct piece *piece, struct point points[STENCIL])
 static void cut_piece(struct sweep *sweep, const struct piece *piece, const double values[STENCIL],
                       bool at_integers)
 {
-    const size_t corners = piece->dimension + 1;
+    const size_t corners = piece->dimension == 1 ? 2 : 3;
     double low = values[0], high = values[0], mean = 0, bend = 0, sag = 0;
     for (size_t i = 0; i < STENCIL; i++) {
         low = fmin(low, values[i]);

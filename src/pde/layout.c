@@ -47,12 +47,12 @@ struct grid layout_axis(struct arena *arena, const struct pde_model *model, size
 struct mesh layout_product(struct arena *arena, const struct pde_model *model,
                            const struct grid axes[2])
 {
-    const size_t dimension = model->mesh.dimension;
+    const size_t dimension = model->mesh.dimension == 1 ? 1 : 2;
     const size_t cells[2] = {axes[0].elements, axes[1].elements};
     struct mesh mesh = mesh_box(arena, dimension, model->mesh.low, model->mesh.high, cells);
     double *coordinates = NEW_ARRAY(arena, double, mesh.vertex_count *dimension);
     for (size_t axis = 0; axis < dimension; axis++) {
-        const double spacing = (mesh.high[axis] - mesh.low[axis]) / (double)cells[axis];
+        const double spacing = (mesh.high[axis] - mesh.low[axis]) / (double)axes[axis].elements;
         for (size_t i = axis; i < mesh.vertex_count * dimension; i += dimension) {
             coordinates[i] =
                 axes[axis].nodes[lround((mesh.coordinates[i] - mesh.low[axis]) / spacing)];

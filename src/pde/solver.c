@@ -293,7 +293,7 @@ static void store_error(const struct solver *solver, const struct group *group, 
     *error = (ledger->probe == PROBE_VALUE ? 0 : *error) + factor * estimate;
     if (!isfinite(*error)) {
         group->batch->outcomes[sample] = FAILURE_ESTIMATE;
-    } else if (solver->weigher->localises && factor != 0) {
+    } else if (group->batch->contributions && factor != 0) {
         const size_t row = sample * solver->model->quantity_count + ledger->quantity;
         double *cells = group->batch->contributions + row * layout_cells(layout);
         weigher_share_out(solver->weigher, ledger, lane, factor, cells);

@@ -3,6 +3,7 @@
  * The contributions decide where the next mesh is finer. These tests follow a single sample from
  * mesh to mesh.
  */
+#include "pde/level.h"
 #include "pde/trial.h"
 
 #include <math.h>
@@ -157,6 +158,46 @@ START_TEST(first_meshes_resolve_the_diffusion)
 }
 END_TEST
 
+/** ## Without evidence, every element is refined
+ *
+ * The estimator withholds its samples when it finds the adjoint blind. A mesh that is graded
+ * already must then be refined in its small elements too.
+ */
+START_TEST(no_evidence_refines_everything)
+{
+    struct trial trial = trial_solve("l-shape.yaml", NULL);
+    trial_refine(&trial);
+    trial_refine(&trial);
+    const struct mesh graded = ((const struct level *)trial.mesh.self)->layout.mesh;
+    trial.batch.count = 0;
+    trial_refine(&trial);
+    const struct mesh *finer = &((const struct level *)trial.mesh.self)->layout.mesh;
+    for (size_t cell = 0; cell < graded.cell_count; cell++) {
+        double centre[2] = {0}, barycentric[3];
+        for (size_t i = 0; i < 6; i++) {
+            centre[i % 2] +=
+                graded.coordinates[2 * (size_t)graded.corners[3 * cell + i / 2] + i % 2] / 3;
+        }
+        ck_assert_double_lt(mesh_cell_size(finer, mesh_locate(finer, centre, barycentric)),
+                            0.51 * mesh_cell_size(&graded, cell));
+    }
+}
+END_TEST
+
+/** ## A region's integral is carried from mesh to mesh
+ *
+ * The plate's one region is the whole of it.
+ */
+START_TEST(regions_are_refined_too)
+{
+    struct trial trial =
+        trial_solve("l-shape.yaml", OVERRIDES("quantities.region={integral: u, over: plate}"));
+    trial_refine(&trial);
+    ck_assert_double_eq_tol(trial_value(&trial, 1), trial_value(&trial, 0), 1e-14);
+    ck_assert_double_eq_tol(trial_error(&trial, 1) / (l_shape - trial_value(&trial, 1)), 0.8, 0.2);
+}
+END_TEST
+
 /** ## A field is one function on every mesh
  *
  * If it were not, the corrected values of one sample would not settle as the mesh is refined.
@@ -180,4 +221,5 @@ END_TEST
 
 CHAPTER("Refining in space", adaptive_meshes_restore_the_rate, quadratic_elements_gain_more,
         uniform_meshes_are_the_papers, what_does_not_matter_stays_coarse, meshes_follow_layers,
-        first_meshes_resolve_the_diffusion, a_field_is_the_same_on_every_mesh)
+        first_meshes_resolve_the_diffusion, no_evidence_refines_everything, regions_are_refined_too,
+        a_field_is_the_same_on_every_mesh)

@@ -7,7 +7,11 @@
 
 #include <math.h>
 
-static void assert_mean(const char *yaml, double rmse, const double *truths)
+#define assert_mean(yaml, rmse, ...)                                                               \
+    assert_means(yaml, rmse, (const double[]){__VA_ARGS__},                                        \
+                 COUNT_OF(((const double[]){__VA_ARGS__})))
+
+static void assert_means(const char *yaml, double rmse, const double *truths, size_t count)
 {
     struct experiment experiment;
     const struct result *result = NULL;
@@ -15,7 +19,8 @@ static void assert_mean(const char *yaml, double rmse, const double *truths)
     assert_ok(mlmc_run(test_arena, &experiment.problem, &experiment.settings,
                        &(struct execution){.threads = 1}, &result, &test_fault));
     ck_assert_int_eq(result->verdict, VERDICT_CONVERGED);
-    for (size_t i = 0; i < result->quantity_count; i++) {
+    ck_assert_uint_eq(result->quantity_count, count);
+    for (size_t i = 0; i < count; i++) {
         ck_assert_double_eq_tol(result->quantities[i].estimate, truths[i], 4 * rmse);
     }
 }
@@ -27,8 +32,8 @@ static void assert_mean(const char *yaml, double rmse, const double *truths)
  */
 START_TEST(channel)
 {
-    assert_mean("advection-diffusion.yaml", 1e-3, (const double[]){-0.230348});
-    assert_mean("advection-diffusion-fast.yaml", 1e-4, (const double[]){-0.061840});
+    assert_mean("advection-diffusion.yaml", 1e-3, -0.230348);
+    assert_mean("advection-diffusion-fast.yaml", 1e-4, -0.061840);
 }
 END_TEST
 
@@ -38,7 +43,7 @@ END_TEST
  */
 START_TEST(l_shape)
 {
-    assert_mean("l-shape.yaml", 1e-4, (const double[]){0.2140758 * log(2)});
+    assert_mean("l-shape.yaml", 1e-4, 0.2140758 * log(2));
 }
 END_TEST
 
@@ -58,7 +63,7 @@ START_TEST(boundary_layer)
                 "  velocity: [1, 0]\n"
                 "  boundary: {all: {value: 0}, left: {value: sin(pi*y)}}\n"
                 "quantities: {q: {integral: u}}\n",
-                2e-4, (const double[]){along * 2 / M_PI});
+                2e-4, along * 2 / M_PI);
 }
 END_TEST
 
@@ -71,7 +76,7 @@ START_TEST(bratu)
                 "  source: a*exp(u)\n"
                 "  boundary: {all: {value: 0}}\n"
                 "quantities: {q: {value: u, point: [0.5]}}\n",
-                1e-4, (const double[]){0.1869680941});
+                1e-4, 0.1869680941);
 }
 END_TEST
 
@@ -88,14 +93,14 @@ START_TEST(random_media)
                 "  diffusion: exp(a*x)\n"
                 "  boundary: {left: {value: 1}, right: {value: 0}}\n"
                 "quantities: {q: {outflow: right}}\n",
-                2e-3, (const double[]){1.0795914517});
+                2e-3, 1.0795914517);
     assert_mean("fields: {g: {covariance: gaussian, length: 0.3, sd: 0.5, terms: 12}}\n"
                 "pde:\n"
                 "  domain: {interval: [0, 1], cells: 4}\n"
                 "  diffusion: exp(g)\n"
                 "  boundary: {left: {value: 0}, right: {flux: 1}}\n"
                 "quantities: {head: {value: u, point: [1]}, square: {value: u^2, point: [1]}}\n",
-                2e-3, (const double[]){exp(0.125), 1.4867021647});
+                2e-3, exp(0.125), 1.4867021647);
 }
 END_TEST
 
@@ -110,7 +115,7 @@ START_TEST(peak_and_flux)
                 "  source: 10*exp(-((x - 0.5)^2 + (y - 0.5)^2)/0.02)\n"
                 "  boundary: {all: {flux: sin(5*x)}, left: {value: 0}, right: {value: 0}}\n"
                 "quantities: {q: {integral: u}}\n",
-                1e-7, (const double[]){0.12521655996});
+                1e-7, 0.12521655996);
 }
 END_TEST
 
@@ -131,9 +136,8 @@ START_TEST(cooling_rod)
                 "quantities:\n"
                 "  centre: {value: u, point: [0.5], at: 0.1}\n"
                 "  half: {when: u = 0.5, point: [0.5]}\n",
-                2e-5,
-                (const double[]){(exp(-0.5 * rate) - exp(-1.5 * rate)) / rate,
-                                 log(2) * log(3) / (M_PI * M_PI)});
+                2e-5, (exp(-0.5 * rate) - exp(-1.5 * rate)) / rate,
+                log(2) * log(3) / (M_PI * M_PI));
 }
 END_TEST
 
@@ -150,7 +154,7 @@ START_TEST(hot_plate)
                 "  initial: 0\n"
                 "  boundary: {all: {value: 0}, right: {value: 5}}\n"
                 "quantities: {q: {when: u = 1, point: [0, 0]}}\n",
-                1e-4, (const double[]){0.4240113870});
+                1e-4, 0.4240113870);
 }
 END_TEST
 
@@ -168,14 +172,14 @@ START_TEST(thin_barriers)
                 "  diffusion: 1 / (1 + 90*exp(-((x - 0.3) / 0.001)^2))\n"
                 "  boundary: {left: {value: 1}, right: {value: 0}}\n"
                 "quantities: {q: {outflow: right}}\n",
-                1e-2, (const double[]){1 / (1 + excess)});
+                1e-2, 1 / (1 + excess));
     assert_mean("pde:\n"
                 "  domain: {rectangle: [[0, 1], [0, 1]], cells: [2, 2]}\n"
                 "  diffusion: 1 / (1 + 9*exp(-((x^2 + y^2 - 0.16) / 0.01)^2))\n"
                 "  source: -4\n"
                 "  boundary: {top: {value: x^2 + y^2}, right: {value: x^2 + y^2}}\n"
                 "quantities: {q: {value: u, point: [0, 0]}}\n",
-                1e-2, (const double[]){-excess});
+                1e-2, -excess);
 }
 END_TEST
 
@@ -192,7 +196,7 @@ START_TEST(early_event)
                 "  initial: 0\n"
                 "  boundary: {left: {value: 1}}\n"
                 "quantities: {q: {when: u = 0.01, point: [0.3, 0.4]}}\n",
-                5e-5, (const double[]){pow(0.15 / 1.8213864, 2)});
+                5e-5, pow(0.15 / 1.8213864, 2));
 }
 END_TEST
 
@@ -213,7 +217,7 @@ START_TEST(smeared_event)
                         "  boundary: {left: {value: %d * (t > 0.5)}}\n"
                         "quantities: {q: {when: u = 0.8, point: [0.8], otherwise: 2}}\n",
                         later),
-                    1e-3, (const double[]){0.587951});
+                    1e-3, 0.587951);
     }
 }
 END_TEST
@@ -231,13 +235,13 @@ START_TEST(strong_sources)
                 "  initial: 1\n"
                 "  source: u^2\n"
                 "quantities: {q: {when: u = 100, point: [0.5]}}\n",
-                1e-4, (const double[]){0.99});
+                1e-4, 0.99);
     assert_mean("pde:\n"
                 "  domain: {interval: [0, 1], cells: 4}\n"
                 "  source: -1200 * sqrt(max(u, 0))\n"
                 "  boundary: {left: {value: 1}}\n"
                 "quantities: {q: {integral: u}}\n",
-                1e-4, (const double[]){0.02});
+                1e-4, 0.02);
 }
 END_TEST
 
@@ -256,7 +260,7 @@ START_TEST(unstable_states)
         assert_mean(SET("pde: {domain: {interval: [0, 1], cells: 4}, time: [0, 100], %s}\n"
                         "quantities: {q: {integral: u}}\n",
                         models[i]),
-                    1e-3, (const double[]){1});
+                    1e-3, 1);
     }
 }
 END_TEST
@@ -275,7 +279,7 @@ START_TEST(narrow_start)
                 "  diffusion: 1e-5\n"
                 "  boundary: {all: {value: 0}}\n"
                 "quantities: {q: {integral: u^2}}\n",
-                1e-3, (const double[]){1e-4 * sqrt(M_PI / 2 / 1.4e-4)});
+                1e-3, 1e-4 * sqrt(M_PI / 2 / 1.4e-4));
 }
 END_TEST
 

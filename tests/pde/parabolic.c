@@ -181,6 +181,22 @@ static const char rod[] = "parameters: {a: 'uniform(0.5, 1.5)'}\n"
                           "  boundary: {all: {value: 0}}\n"
                           "quantities: {q: {when: u = 0.5, point: [0.5]}}\n";
 
+/** ## Steps after the pilots' events are refined too
+ *
+ * They hold none of the pilots' error, but all of a later sample's.
+ */
+START_TEST(late_steps_are_refined)
+{
+    struct trial trial = trial_new(rod, OVERRIDES("pde.domain.cells=64", "pde.time=[0, 1]"));
+    trial_evaluate(&trial, 2, (const double[]){0.6, 0.9});
+    trial_refine(&trial);
+    for (size_t step = 0; step < trial.mesh.steps; step++) {
+        const double *ends = trial.mesh.view.times + step;
+        ck_assert(ends[0] < 0.1 || ends[1] - ends[0] < 0.51 / 23);
+    }
+}
+END_TEST
+
 /** ## The checkpointed adjoint equals the stored one
  *
  * Segments are computed again with the same bits, though the samples stop at different steps.
@@ -335,6 +351,6 @@ END_TEST
 
 CHAPTER("Parabolic PDEs: time and space", orders_in_time, orders_in_space,
         parts_tend_to_their_shares, the_estimate_counts_upwinding_in_time,
-        the_larger_part_is_refined, checkpoints_change_nothing, memory_is_bounded,
-        switches_are_nodes, events_take_their_keys, hard_steps_are_split, growth_is_followed,
-        lost_events_are_sought, the_picture_is_the_solution)
+        the_larger_part_is_refined, late_steps_are_refined, checkpoints_change_nothing,
+        memory_is_bounded, switches_are_nodes, events_take_their_keys, hard_steps_are_split,
+        growth_is_followed, lost_events_are_sought, the_picture_is_the_solution)
