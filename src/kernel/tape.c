@@ -72,7 +72,7 @@ static void run_elementary(const struct step *step, const union area *areas, siz
 {
     static vector (*const unary[])(vector) = {
         [EXPR_FLOOR] = SLEEF(floor, ),  [EXPR_EXP] = SLEEF(exp, u10),
-        [EXPR_LOG] = SLEEF(log, u10),   [EXPR_LOG10] = SLEEF(log10, u10),
+        [EXPR_LOG] = SLEEF(log, u35),   [EXPR_LOG10] = SLEEF(log10, u10),
         [EXPR_SIN] = SLEEF(sin, u35),   [EXPR_COS] = SLEEF(cos, u35),
         [EXPR_TAN] = SLEEF(tan, u35),   [EXPR_ASIN] = SLEEF(asin, u35),
         [EXPR_ACOS] = SLEEF(acos, u35), [EXPR_ATAN] = SLEEF(atan, u35),

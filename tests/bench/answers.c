@@ -110,9 +110,10 @@ enum status bench_answers(const struct bench *bench)
 enum { CURVE_POINTS = 7, SLOPE_POINTS = 3 };
 
 /* Where the curves start, with random and with Sobol points, so as to end within seconds. */
-static const double loosest_rmse[MODELS][2] = {{2e-2, 1e-4}, {3e-2, 1e-3}, {1e-1, 1e-4}};
+static const double loosest_rmse[MODELS][2] = {{2e-2, 1e-4}, {4e-2, 1e-3}, {0.15, 1e-4}};
 
-/* Adds a block of lines "rmse amlmc odeint CVODE" for gnuplot, and prints the curve's row. */
+/* Adds a block of lines "rmse amlmc odeint CVODE" for gnuplot, and prints the curve's row. The
+ * longest run comes first, and leaves its native code in the cache for the rest. */
 static enum status trace_curve(const struct bench *bench, enum model model, enum sampling sampling,
                                struct peers *peers, struct text *data)
 {
@@ -120,7 +121,7 @@ static enum status trace_curve(const struct bench *bench, enum model model, enum
     const double loosest = loosest_rmse[model][sobol];
     struct question question = {&examples[model], sampling, .threads = 1};
     double seconds[CURVE_POINTS];
-    for (size_t count = 0; count < CURVE_POINTS; count++) {
+    for (size_t count = CURVE_POINTS; count-- > 0;) {
         question.rmse = loosest * pow(10, -(double)count / 2);
         struct answer answer;
         TRY(typical_answer(bench, question, true, &answer));
@@ -130,8 +131,8 @@ static enum status trace_curve(const struct bench *bench, enum model model, enum
                  sobol ? NAN : peers_time_to(peers, PEER_CVODE, PEER_RANDOM, question.rmse));
     }
     text_add(data, "\n\n");
-    bench_row("%s, %s | %.0e | %s | %.0e | %s | %.2f | %s", examples[model].name,
-              sobol ? "Sobol" : "random", loosest, bench_time(bench, seconds[0]), question.rmse,
+    bench_row("%s, %s | %.1e | %s | %.1e | %s | %.2f | %s", examples[model].name,
+              sobol ? "Sobol" : "random", loosest, bench_time(bench, seconds[0]), loosest / 1000,
               bench_time(bench, seconds[CURVE_POINTS - 1]),
               log10(seconds[CURVE_POINTS - SLOPE_POINTS] / seconds[CURVE_POINTS - 1]),
               sobol ? "-1" : "-2");

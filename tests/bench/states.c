@@ -26,11 +26,10 @@ static const char *fisher(struct arena *arena, size_t states)
 enum status bench_states(const struct bench *bench)
 {
     struct growth growth = {0};
-    const size_t sizes[] = {50, 500, 1000};
-    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        const struct experiment_source source = {.text = fisher(bench->arena, sizes[i]),
+    for (size_t states = 50; states <= 500; states *= 10) {
+        const struct experiment_source source = {.text = fisher(bench->arena, states),
                                                  .backend = KERNEL_TAPE};
-        TRY(growth_row(bench, "States", sizes[i], &source, &growth));
+        TRY(growth_row(bench, "States", states, &source, &growth));
     }
     return STATUS_OK;
 }
