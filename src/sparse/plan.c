@@ -13,7 +13,7 @@
 static const double most_entries_in_lanes = 5e6;
 
 /* Multiply-adds per entry of the factor, above which a lone system goes to SuiteSparse. */
-static const double cholmod_density = 110, umfpack_density = 140;
+static const double suite_density = 110;
 
 size_t sparse_eliminators(const struct eliminator *eliminators[SPARSE_MOST_ELIMINATORS])
 {
@@ -68,8 +68,7 @@ static const struct eliminator *choose(const struct analysis *analysis, bool sym
         const struct eliminator *eliminators[SPARSE_MOST_ELIMINATORS];
         return eliminators[sparse_eliminators(eliminators) - 1];
     }
-    const double density = symmetric ? cholmod_density : umfpack_density;
-    return analysis->products <= density * analysis->entries ? &eliminator_scalar : NULL;
+    return analysis->products <= suite_density * analysis->entries ? &eliminator_scalar : NULL;
 }
 
 const struct sparse_plan *sparse_plan_new(struct arena *arena, const struct sparse_pattern *pattern,
