@@ -5,14 +5,15 @@ set terminal svg size 1000, 440 font "sans,13" background "white"
 set output "tests/out/tolerance.svg"
 set logscale xy
 set format xy "10^{%L}"
-set xrange [2e-1:5e-8]
+set xrange [3e-1:5e-8]
 set yrange [1e-4:1e4]
-set xtics 100
+set xtics (1e-1, 1e-3, 1e-5, 1e-7)
 set ytics 100
+unset mytics
 set grid linecolor "gray80" dashtype solid
 set xlabel "rmse"
 set ylabel "seconds on one core"
-set key at screen 0.5, 0.02 center bottom horizontal maxrows 1 samplen 3 reverse Left
+set key at screen 0.5, 0.02 center bottom vertical maxrows 1 samplen 3 reverse Left
 set multiplot layout 1, 3 margins 0.08, 0.98, 0.24, 0.91 spacing 0.05
 do for [i = 0:2] {
     set title word("Oscillator Lorenz Two-body", i + 1)
