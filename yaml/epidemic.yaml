@@ -19,5 +19,5 @@ ode:
 quantities:
   peak: {maximum: I, quantiles: [0.05, 0.95], exceeds: [10000]}
   cases: {integral: infections}
-  alarm: {when: I = 200, otherwise: 365}
+  alarm: {when: I = 50, otherwise: 365}
 tolerance: {relative: 1e-3}

@@ -15,6 +15,7 @@ struct apart {
     const struct sparse_plan *plan;
     struct expr_list entries; /* the distinct ones: a stencil repeats most of its own */
     const uint32_t *rows;     /* which of them each place in the pattern holds */
+    const bool *diagonal;     /* for each place */
     size_t places, sides;
 };
 
@@ -79,11 +80,13 @@ const struct apart *apart_new(struct arena *arena, struct expr_graph *graph,
     int32_t *row_starts = NEW_ARRAY(arena, int32_t, size + 1);
     int32_t *columns = NEW_ARRAY(arena, int32_t, most);
     expr_id *entries = NEW_ARRAY(arena, expr_id, most);
+    bool *diagonal = NEW_ARRAY(arena, bool, most);
     size_t count = 0;
     for (size_t k = 0; k < most; k++) {
         const size_t place = slots[k].rank / 2;
         if (k == 0 || place != slots[k - 1].rank / 2) {
             columns[count] = (int32_t)(place % size);
+            diagonal[count] = place % size == place / size;
             entries[count++] = slots[k].value;
             row_starts[place / size + 1] = (int32_t)count;
         }
@@ -91,6 +94,7 @@ const struct apart *apart_new(struct arena *arena, struct expr_graph *graph,
     struct apart *apart = NEW(arena, struct apart);
     apart->pattern = (struct sparse_pattern){size, row_starts, columns};
     apart->plan = sparse_plan_new(arena, &apart->pattern, false, 0);
+    apart->diagonal = diagonal;
     apart->places = count;
     apart->rows = drop_repeats(arena, graph, entries, &count);
     apart->entries = (struct expr_list){count, entries};
@@ -119,19 +123,20 @@ struct apart_memory *apart_memory_new(struct arena *arena, const struct apart *a
 }
 
 /* A derivative may be infinite or undefined at a single state, as a norm's is at rest. Such an
- * entry counts as zero, which lets Newton's method move off that state. */
+ * entry counts as the identity's, which lets Newton's method move off that state. */
 VECTORISED static void take_entries(const struct apart *apart, const double *restrict entries,
                                     size_t width, double *restrict values)
 {
     for (size_t k = 0; k < apart->places; k++) {
         const double *row = entries + apart->rows[k] * LANES;
+        const double identity = apart->diagonal[k];
         if (k + AHEAD < apart->places) {
             __builtin_prefetch(entries + apart->rows[k + AHEAD] * LANES, 0, 2);
         }
 #pragma omp simd
         for (size_t lane = 0; lane < width; lane++) {
             const double value = row[lane];
-            values[k * width + lane] = fabs(value) < INFINITY ? value : 0;
+            values[k * width + lane] = fabs(value) < INFINITY ? value : identity;
         }
     }
 }

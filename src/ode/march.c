@@ -121,7 +121,7 @@ VECTORISED static void weigh_state(double *restrict excess, const double *restri
     for (size_t lane = 0; lane < lanes; lane++) {
         const double allowed = tolerance * (fabs(fine[lane]) + NEGLIGIBLE * reach[lane]);
         const double ratio = fabs(coarse[lane] - fine[lane]) / (allowed + noise[lane]);
-        excess[lane] = (ratio > excess[lane]) | (ratio != ratio) ? ratio : excess[lane];
+        excess[lane] = ((ratio > excess[lane]) | (ratio != ratio)) ? ratio : excess[lane];
     }
 }
 

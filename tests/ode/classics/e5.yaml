@@ -10,5 +10,5 @@ ode:
   initial: {y1: 1.76e-3, y2: 0, y3: 0, y4: 0}
 quantities:
   fuel: {value: y1, at: 1e5}
-  radical: {value: y2, at: 1e9}
+  radical: {value: y2, at: 1e5}
 tolerance: {relative: 1e-6}

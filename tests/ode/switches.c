@@ -1,0 +1,168 @@
+/** # Switches and pulses
+ *
+ * A step that holds a jump is only of first order, and a pulse that falls between a step's points
+ * is not seen at all. If every mesh missed it, the levels would agree on a wrong answer. Each model
+ * here has an exact one.
+ */
+#include "ode/trial.h"
+
+#include <math.h>
+
+static const double PI = 3.14159265358979323846;
+
+static bool marched(const struct result *result)
+{
+    return notes_mention(&result->notes, "steps of its own");
+}
+
+/** ## Switches in time become nodes
+ *
+ * Between nodes these rates are polynomials, so a single solve from two elements is exact. The
+ * windows have random places, and widths down to $10^{-7}$.
+ */
+START_TEST(switches_in_time_are_nodes)
+{
+    for (int trial = 0; trial < 10; trial++) {
+        const double a = 9 * test_uniform(), w = pow(10, -7 * test_uniform());
+        const struct survey survey = trial_solve(
+            SKETCH(text_format(test_arena, "a: %.17g + 1, w: %.17g/2", a * 0.9, w), "0, 10",
+                   "window': (a <= t <= a + w)/w, parabola': ((t - a)^2 < w^2)/(2*w), "
+                   "hat': 'max(0, 1 - abs(t - a)/w)/w', doses': '(mod(t, 2) < w)/(5*w)', "
+                   "stairs': floor(t/3)/12",
+                   "window: 0, parabola: 0, hat: 0, doses: 0, stairs: 0",
+                   "a: {value: window}, b: {value: parabola}, c: {value: hat}, d: {value: doses}, "
+                   "e: {value: stairs}",
+                   "elements: 2"));
+        for (size_t q = 0; q < survey.quantity_count; q++) {
+            ck_assert_double_eq_tol(survey.quantities[q].mean, 1, 1e-6);
+        }
+    }
+}
+END_TEST
+
+/** ## A short dose, and a narrow bell
+ *
+ * All that is given in a ten-thousandth of the interval is later eliminated. The flanks of a
+ * smooth pulse become nodes too.
+ */
+START_TEST(pulses_in_time_are_felt)
+{
+    const struct result *dose =
+        RUN("dose: 'gamma(4, 0.25)'", "0, 10", "y': 1000*dose*(4.2 <= t <= 4.201) - 5*y", "y: 0",
+            "area: {integral: 5*y}", .rmse = 1e-3);
+    assert_answers(dose, 1);
+    ck_assert(!marched(dose));
+    assert_answers(RUN(NULL, "0, 10", "y': 1e4*exp(-(1e4*(t - 4.2))^2)", "y: 0", "area: {value: y}",
+                       "elements: 5"),
+                   sqrt(PI));
+}
+END_TEST
+
+/** ## Switches at a random time
+ *
+ * No shared mesh has a node there, so each sample takes steps of its own. That goes for a jump, a
+ * window, a hat and a bell alike, whether or not `elements` is given.
+ */
+START_TEST(random_times_are_found)
+{
+    const char *const pulses[] = {"1e5*(T < t < T + 1e-5)", "1e5*max(0, 1 - 1e5*abs(t - T))",
+                                  "5e4*((t - T)^2 < 1e-10)", "1e5*exp(-(1e5*(t - T))^2)/sqrt(pi)",
+                                  "5e4*(tanh(1e6*(t - T)) - tanh(1e6*(t - T) - 10))"};
+    for (size_t k = 0; k < 2 * COUNT_OF(pulses); k++) {
+        const struct result *result =
+            RUN("T: uniform(2, 8)", "0, 10", text_format(test_arena, "y': '%s'", pulses[k / 2]),
+                "y: 0", "area: {value: y}", k % 2 ? "elements: 10" : NULL, 1e-4);
+        assert_answers(result, 1);
+        ck_assert(marched(result));
+    }
+    assert_answers(RUN("T: uniform(2, 8)", "0, 10", "y': (t > T) - y", "y: 0",
+                       "end: {value: y}, early: {value: y, at: 1}, top: {maximum: y}, "
+                       "half: {when: y = 0.5}, late: {when: t = 9, after: 3}",
+                       .rmse = 1e-3),
+                   1 - (exp(-2) - exp(-8)) / 6, 0, 1 - (exp(-2) - exp(-8)) / 6, 5 + log(2), 9);
+}
+END_TEST
+
+/** ## Switches on a state
+ *
+ * The speed triples when $x$ reaches 1, wherever among the steps that falls. A sign written as
+ * $v/|v|$, a staircase, and a narrow bell in a state are found as well.
+ */
+START_TEST(state_switches_are_found)
+{
+    for (int trial = 0; trial < 20; trial++) {
+        const double start = test_uniform();
+        assert_answers(RUN(NULL, "0, 2", "x': 'if(x < 1, 1, 3)'",
+                           text_format(test_arena, "x: %.17g", start), "end: {value: x}",
+                           .rmse = 1e-8),
+                       4 + 3 * start);
+    }
+    assert_answers(RUN(NULL, "0, 5", "y': 'if(y < 2, y, 1)'", "y: 1", "end: {value: y}"),
+                   7 - log(2));
+    assert_answers(RUN("a: uniform(1, 1.5)", "0, 3",
+                       "v': -1, s': v/abs(v), f': floor(v), b': 1e4*exp(-(1e4*v)^2)",
+                       "v: a, s: 0, f: 0, b: 0", "s: {value: s}, f: {value: f}, b: {value: b}",
+                       .rmse = 1e-3),
+                   -0.5, -2.25, sqrt(PI));
+}
+END_TEST
+
+/** ## Each level of a march is finer everywhere
+ *
+ * Here the steps are held short by a hundred doses, not by the tolerance. If they were the same on
+ * two levels, those would agree and hide the error.
+ */
+START_TEST(marches_refine_between_stops)
+{
+    assert_answers(RUN(NULL, "0, 100", "n': floor(t), y': -y/10 + (y < 0)", "n: 0, y: 1",
+                       "end: {value: y, at: 10}", .rmse = 1e-9),
+                   exp(-1));
+}
+END_TEST
+
+/** ## Corners need no march
+ *
+ * The rate $\min(y, 2)$ is continuous, and the adjoint sees the error of the step that holds the
+ * corner. Nor does a step in a `value` touch the equations.
+ */
+START_TEST(corners_share_a_mesh)
+{
+    const struct result *corner =
+        RUN(NULL, "0, 5", "y': 'min(y, 2)'", "y: 1", "end: {value: y}", .rmse = 1e-8);
+    assert_answers(corner, 12 - 2 * log(2));
+    const struct result *chance = RUN("k: uniform(1, 2)", "0, 1", "y': -k*y", "y: 1",
+                                      "above: {value: y > 0.25}", .rmse = 1e-3);
+    assert_answers(chance, log(4) - 1);
+    ck_assert(!marched(corner) && !marched(chance));
+}
+END_TEST
+
+/** ## Sliding is warned of
+ *
+ * Dry friction stops a block after $v_0^2/2$, and from then on the sign of its speed is undefined.
+ */
+START_TEST(sliding_is_warned_of)
+{
+    const struct result *result = RUN(NULL, "0, 3", "x': v, v': (v < 0) - (v > 0)", "x: 0, v: 1.3",
+                                      "end: {value: x}", .rmse = 1e-3);
+    assert_answers(result, 1.3 * 1.3 / 2);
+    ck_assert(notes_mention(&result->warnings, "slides along a switch"));
+}
+END_TEST
+
+/** ## A rare, fast regime
+ *
+ * One oscillator in 250 is a hundred times faster than the rest. A mesh made for the others would
+ * give those samples any phase at all.
+ */
+START_TEST(rare_regimes_shape_the_mesh)
+{
+    assert_answers(RUN("u: uniform(0, 1), w: 'if(u < 0.004, 100, 1)'", "0, 1", "x': v, v': -w^2*x",
+                       "x: 1, v: 0", "end: {value: x}", .rmse = 2e-4),
+                   0.996 * cos(1) + 0.004 * cos(100));
+}
+END_TEST
+
+CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
+        random_times_are_found, state_switches_are_found, marches_refine_between_stops,
+        corners_share_a_mesh, sliding_is_warned_of, rare_regimes_shape_the_mesh)
