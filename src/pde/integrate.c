@@ -17,6 +17,22 @@ struct job {
 /* The trial function of a vector's form. */
 static const double unit[1] = {1};
 
+/* The first term sets the sums, which is much quicker than clearing them. */
+WIDTH_GENERIC void add_term(const struct job *job, size_t term, size_t index,
+                            const struct basis *basis, bool is_first, double *restrict sums,
+                            size_t trials, size_t width)
+{
+    const double *coefficient = job->coefficients + term * LANES + index * width;
+    const double *trial = trials == 1 ? unit : basis->of[job->integral->terms[term].trial];
+#pragma GCC unroll 6
+    for (size_t j = 0; j < trials; j++) {
+        EACH_LANE (lane, width) {
+            const double product = trial[j] * coefficient[lane];
+            sums[j * width + lane] = is_first ? product : sums[j * width + lane] + product;
+        }
+    }
+}
+
 /* Terms with the same derivative of the test function are summed before they meet it. */
 WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restrict local,
                              size_t tests, size_t trials, size_t width)
@@ -33,22 +49,17 @@ WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restri
     for (size_t term = 0; term < job->integral->term_count;) {
         const enum derivative test = terms[term].test;
         _Alignas(64) double sums[MOST * LANE_GROUP];
-        EACH_LANE (i, trials * width) {
-            sums[i] = 0;
-        }
-        for (; term < job->integral->term_count && terms[term].test == test; term++) {
-            const double *coefficient = job->coefficients + term * LANES + index * width;
-            const double *trial = trials == 1 ? unit : basis.of[terms[term].trial];
-            for (size_t j = 0; j < trials; j++) {
-                EACH_LANE (lane, width) {
-                    sums[j * width + lane] += trial[j] * coefficient[lane];
-                }
-            }
+        add_term(job, term, index, &basis, true, sums, trials, width);
+        for (term++; term < job->integral->term_count && terms[term].test == test; term++) {
+            add_term(job, term, index, &basis, false, sums, trials, width);
         }
         for (size_t i = 0; i < tests; i++) {
             const double weight = point->weight * basis.of[test][i];
-            EACH_LANE (k, trials * width) {
-                local[i * trials * width + k] += weight * sums[k];
+#pragma GCC unroll 6
+            for (size_t j = 0; j < trials; j++) {
+                EACH_LANE (lane, width) {
+                    local[(i * trials + j) * width + lane] += weight * sums[j * width + lane];
+                }
             }
         }
     }

@@ -64,10 +64,9 @@ struct mesh layout_product(struct arena *arena, const struct pde_model *model,
 
 struct mesh layout_box(struct arena *arena, const struct pde_model *model, double growth)
 {
-    struct grid axes[2] = {{0}};
-    for (size_t axis = 0; axis < model->mesh.dimension; axis++) {
-        axes[axis] = layout_axis(arena, model, axis, growth);
-    }
+    const struct grid axes[2] = {layout_axis(arena, model, 0, growth),
+                                 model->mesh.dimension == 1 ? (struct grid){0}
+                                                            : layout_axis(arena, model, 1, growth)};
     return layout_product(arena, model, axes);
 }
 
