@@ -23,7 +23,7 @@ convert() {
 draw() {
     plots=$(sed -n 's/.*](\([^)]*\)\.gp).*/\1/p' "$top/$1.c")
     [ -n "$plots" ] || return 0
-    CK_VERBOSITY=minimal "./$1.check" > "$1.log" 2>&1 || { cat "$1.log" >&2; exit 1; }
+    "./$1.check" > "$1.log" 2>&1 || { cat "$1.log" >&2; exit 1; }
     for plot in $plots; do
         (cd tests/out && gnuplot -d "$tools/style.gp" "$top/${1%/*}/$plot.gp" > "$out/$plot.svg")
     done

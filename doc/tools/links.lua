@@ -24,6 +24,12 @@ function RawBlock(raw)
   return raw
 end
 
+-- pandoc's converter to MathML lacks \bigl and its kin.
+function Math(math)
+  math.text = math.text:gsub("\\[Bb]igg?l", "\\left"):gsub("\\[Bb]igg?r", "\\right")
+  return math
+end
+
 function Pandoc(document)
   local first = document.blocks[1]
   document.meta.pagetitle = first.t == "Header" and pandoc.utils.stringify(first) or "amlmc"

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs the examples in the README and the manual, each page in a fresh folder; examples.awk has the
-# rules. With --refresh, the output that the pages show is rewritten from these runs.
+# rules. Their links must lead to files, which shows that a distribution has the whole manual.
+# With --refresh, the output that the pages show is rewritten from these runs.
 # Further arguments name the pages, relative to the top of the source tree.
 
 set -u
@@ -19,6 +20,13 @@ try() {
         cp -R "$top/yaml" "$folder" && cp -R "$top/doc/examples" "$folder/doc" &&
         (cd "$folder" && awk -v refresh="$refresh" -f "$top/tests/report/examples.awk" "$1") \
             > "$scratch/page"
+}
+
+# Prints each file that a page links to and that is not there.
+lost_links() {
+    tr '[' '\n' < "$1" | sed -n 's/^[^]]*](\([-A-Za-z0-9_./]*\)[#)].*/\1/p' | while read -r target; do
+        [ -e "$(dirname "$1")/$target" ] || echo "$1: the link to $target leads nowhere"
+    done
 }
 
 # Succeeds if a page that shows $2 under the command $1 passes.
@@ -42,6 +50,9 @@ cd "$top" || exit 1
 [ $# -gt 0 ] || set -- README.md doc/*.md
 status=0
 for page; do
+    if [ -z "$refresh" ] && lost_links "$page" | grep . >&2; then
+        status=1
+    fi
     if ! try "$top/$page"; then
         status=1
     elif [ -n "$refresh" ] && ! cmp -s "$scratch/page" "$page"; then
