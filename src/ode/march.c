@@ -159,18 +159,34 @@ static double lane_excess(const struct marcher *marcher, size_t lane, double len
     return excess;
 }
 
-/* Where a rate jumps, a step's equations may have no solution, and the iteration goes to and fro.
- */
-static enum alarm lane_alarm(const struct marcher *marcher, size_t lane)
+/* A corner near the end of a step escapes the whole step and its halves alike, and costs the square
+ * of its length. A pole may be passed only if the shortest of steps finds nothing amiss. */
+static enum alarm trigger_alarm(const struct marcher *marcher, enum trigger_kind kind,
+                                double sensed, const struct pace *pace, double length)
 {
-    enum alarm alarm =
-        marcher->wavered[lane] && marcher->system->triggers.abrupt ? ALARM_CROSSED : ALARM_NONE;
-    for (size_t i = 0; i < marcher->system->triggers.arguments.count; i++) {
-        const double sensed = marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane];
-        const double own = marcher->system->triggers.kinds[i] == TRIGGER_SMOOTH
-                               ? sensed * marcher->plan->refinement > 1
-                               : sensed;
-        alarm = own > alarm ? (enum alarm)own : alarm;
+    const struct march_plan *plan = marcher->plan;
+    if (kind == TRIGGER_SMOOTH) {
+        return sensed * plan->refinement > 1 ? ALARM_HIDDEN : ALARM_NONE;
+    }
+    if (kind == TRIGGER_SIGN || kind == TRIGGER_VALUE) {
+        return sensed > 0 ? (enum alarm)sensed : ALARM_NONE;
+    }
+    const bool minded = kind == TRIGGER_POLE ||
+                        (plan->minds_corners && length > sqrt(plan->tolerance) * plan->longest);
+    return minded && sensed == ALARM_CROSSED && length > 4 * pace->resolution ? ALARM_HIDDEN
+                                                                              : ALARM_NONE;
+}
+
+/* Where a rate jumps, a step's equations may have no solution: the iteration goes to and fro. */
+static enum alarm lane_alarm(const struct marcher *marcher, size_t lane, double length)
+{
+    const struct triggers *triggers = &marcher->system->triggers;
+    enum alarm alarm = marcher->wavered[lane] && triggers->abrupt ? ALARM_CROSSED : ALARM_NONE;
+    for (size_t i = 0; i < triggers->arguments.count; i++) {
+        const enum alarm own = trigger_alarm(marcher, triggers->kinds[i],
+                                             marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane],
+                                             &marcher->paces[lane], length);
+        alarm = own > alarm ? own : alarm;
     }
     return alarm;
 }
@@ -215,7 +231,7 @@ static bool decide(struct marcher *marcher, size_t lane)
         exhausted
             ? PACE_LOST
             : pace_judge(pace, &marcher->rules, to, lane_excess(marcher, lane, to - pace->time),
-                         lane_alarm(marcher, lane));
+                         lane_alarm(marcher, lane, to - pace->time));
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
         take_step(marcher, lane);

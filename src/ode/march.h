@@ -19,6 +19,7 @@ struct march_plan {
     double longest;    /* step */
     double refinement; /* 1 at first; whatever else limits a step, limits it this much more */
     size_t most_tries;
+    bool minds_corners; /* in states, which the pilot leaves to the adjoint */
 };
 
 /* A step that a lane has taken. */

@@ -67,7 +67,9 @@ static enum status discretise(const struct ode *ode, struct arena *arena, struct
         result->work = timeline_work(&mesh->timeline, method);
         result->error_work = timeline_error_work(&mesh->timeline, method);
     } else {
-        result->work = (double)grid.elements * march_try_work(mesh->march.method);
+        const double steps =
+            fmax((double)grid.elements, ode->choice.steps * mesh->march.refinement);
+        result->work = steps * march_try_work(mesh->march.method);
         result->error_work = 2 * result->work;
     }
     mesh->work = result->work;
@@ -117,6 +119,7 @@ static enum status choose(struct ode *ode, struct fault *fault)
         ode->march = march_refined(&choice->plan, 2);
         ode->method = method_new(ode->arena, &ode->system, choice->scheme, ode->kernels);
     }
+    ode->march.minds_corners = true;
     ode->march.most_tries = TRIES + TRIES_PER_ELEMENT * choice->grid.elements;
     return STATUS_OK;
 }

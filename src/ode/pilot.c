@@ -16,8 +16,10 @@ static const double STEP_TOLERANCE = 1e-3;
 /* Over a step of more decay times than this, no continuous scheme damps as it should. */
 static const double STIFF = 10;
 
-/* A front this much narrower than the time before it is moved off its fine steps by any error. */
+/* A front this much narrower than the time before it is moved off its fine steps by any error. Its
+ * steps are a burst: this much shorter than the longest before them. */
 static const double SHARP = 1e-5;
+static const double BURST = 1e-3;
 
 /* The samples' features lie apart if a grid for them all has so many times the steps of one. */
 static const double APART = 8;
@@ -33,8 +35,9 @@ struct findings {
     const struct march_plan *plan;
     struct track tracks[LANE_GROUP];
     double *magnitudes;
-    double stiffness; /* the most times of decay in a step */
-    bool sharp;
+    double stiffness;           /* the most times of decay in a step */
+    double longest[LANE_GROUP]; /* step so far */
+    bool sharp, exhausted;
 };
 
 static double *pilot_points(struct arena *arena, size_t dimensions)
@@ -123,11 +126,13 @@ static void note_step(void *context, const struct march_step *step)
         grid_locate(&(struct grid){stops->steps, stops->nodes, NULL, 0, NULL}, step->to);
     const double share = (step->to - step->from) / (step->to - stops->nodes[stop]);
     track_add(findings->arena, &findings->tracks[step->lane], step->to);
-    findings->sharp = findings->sharp || share < SHARP;
+    double *longest = &findings->longest[step->lane];
+    *longest = fmax(*longest, step->to - step->from);
+    findings->sharp |= share < SHARP && step->to - step->from < BURST * *longest;
     if (isfinite(step->decays)) {
         findings->stiffness = fmax(findings->stiffness, step->decays);
     }
-    for (size_t row = 0; row < system->size + system->observable_count && share > 1e-3; row++) {
+    for (size_t row = 0; row < system->size + system->observable_count && share > BURST; row++) {
         const double size = fabs(step->state[row * LANES]);
         findings->magnitudes[row] = fmax(findings->magnitudes[row], isfinite(size) ? size : 0);
     }
@@ -142,13 +147,17 @@ static struct findings explore(struct arena *arena, struct marcher *marcher,
         .arena = arena,
         .plan = plan,
         .magnitudes = NEW_ARRAY(arena, double, system->size + system->observable_count)};
-    (void)march_run(marcher, plan,
-                    &(struct march_request){.points = points,
-                                            .count = dimensions > 0 ? LANE_GROUP : 1,
-                                            .sightings = forward_sightings(arena, system),
-                                            .values = lanes_new(arena, system->observable_count),
-                                            .witness = note_step,
-                                            .context = &findings});
+    const struct march_report report =
+        march_run(marcher, plan,
+                  &(struct march_request){.points = points,
+                                          .count = dimensions > 0 ? LANE_GROUP : 1,
+                                          .sightings = forward_sightings(arena, system),
+                                          .values = lanes_new(arena, system->observable_count),
+                                          .witness = note_step,
+                                          .context = &findings});
+    for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        findings.exhausted |= report.exhausted[lane];
+    }
     return findings;
 }
 
@@ -206,8 +215,10 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
         pinned_uniform(brief, model, (size_t)(FEWEST_ELEMENTS / stride), times, choice->switches);
     const struct grid found = grading_grid(brief, findings.tracks, &coarse, 1.4 * stride);
     const double steps = mean_steps(&findings) / stride;
+    choice->steps = steps;
     const bool apart = (double)(found.elements - coarse.elements) > APART * steps;
-    choice->marches = system->triggers.abrupt || (judged && (findings.sharp || apart));
+    choice->marches = system->triggers.abrupt || (judged && (findings.sharp || apart)) ||
+                      (findings.exhausted && model->elements == 0);
     if (model->elements == 0 && !choice->marches) {
         choice->grid = grid_pin(arena, &found, times, choice->switches);
     } else {

@@ -7,6 +7,7 @@
 struct choice {
     enum scheme_kind scheme;
     struct grid grid;
+    double steps;           /* of a typical sample of the pilot, were it to march */
     size_t switches;        /* times that were made nodes */
     bool stiff;             /* as far as was looked into */
     bool marches;           /* no shared grid will do, so `grid` only counts the steps */

@@ -213,21 +213,46 @@ double *switches_find(struct arena *arena, struct expr_graph *graph,
     return places;
 }
 
-/* A corner in a state leaves the rate continuous, and the adjoint sees its error. It counts only
- * if its argument is `folded` by abs or a power, for then it may cut out a pulse. Returns EXPR_NONE
- * for a node that is no trigger. */
-static expr_id trigger_argument(struct expr_graph *graph, expr_id id, bool folded)
+/* What lies beneath a node, as far as it depends on a state. */
+enum { HOLDS_FOLD = 1, HOLDS_SMOOTH_SWITCH = 2 };
+
+struct trigger {
+    enum trigger_kind kind;
+    expr_id argument; /* EXPR_NONE if the node is no trigger */
+};
+
+/* A divisor such as K + s may pass through zero within a step. Roots and powers seldom can, and
+ * 1 - exp(x) is written for a singularity that cancels. */
+static struct trigger trigger_of_division(struct expr_graph *graph, expr_id divisor, unsigned holds)
+{
+    const struct expr_node node = expr_node(graph, divisor);
+    if (node.op == EXPR_ABS) {
+        return (struct trigger){TRIGGER_SIGN, node.operands[0]}; /* as in v / abs(v) */
+    }
+    const bool pole = (node.kinds & EXPR_STATE) && node.op != EXPR_SQRT && node.op != EXPR_POWER &&
+                      !(holds & HOLDS_SMOOTH_SWITCH);
+    return (struct trigger){TRIGGER_POLE, pole ? divisor : EXPR_NONE};
+}
+
+/* A corner in a state leaves the rate continuous, and the adjoint sees its error. But if its
+ * argument is folded, by abs or a power, it may cut out a pulse, and counts as a switch. */
+static struct trigger trigger_of(struct expr_graph *graph, expr_id id, unsigned holds)
 {
     const struct expr_node node = expr_node(graph, id);
-    if (node.op == EXPR_DIVIDE && expr_node(graph, node.operands[1]).op == EXPR_ABS) {
-        return expr_node(graph, node.operands[1]).operands[0]; /* as in v / abs(v) */
+    if (node.op == EXPR_DIVIDE) {
+        return trigger_of_division(graph, node.operands[1], holds);
     }
     if (node.op == EXPR_FLOOR) {
-        return id;
+        return (struct trigger){TRIGGER_VALUE, id};
     }
-    const bool corner = is_corner(node.op) && (folded || !(node.kinds & EXPR_STATE));
-    return corner || is_jump(node.op) || is_smooth_switch(node.op) ? argument_of(graph, node)
-                                                                   : EXPR_NONE;
+    if (is_corner(node.op) && (node.kinds & EXPR_STATE) && !(holds & HOLDS_FOLD)) {
+        return (struct trigger){TRIGGER_CORNER, argument_of(graph, node)};
+    }
+    if (is_smooth_switch(node.op)) {
+        return (struct trigger){TRIGGER_SMOOTH, argument_of(graph, node)};
+    }
+    const bool switches = is_corner(node.op) || is_jump(node.op);
+    return (struct trigger){TRIGGER_SIGN, switches ? argument_of(graph, node) : EXPR_NONE};
 }
 
 struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
@@ -235,26 +260,27 @@ struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
 {
     const uint32_t random_time = EXPR_RANDOM | EXPR_TIME;
     const struct expr_list nodes = expr_reachable(graph, roots, arena);
-    bool *folds = NEW_ARRAY(arena, bool, expr_graph_size(graph));
+    unsigned *holds = NEW_ARRAY(arena, unsigned, expr_graph_size(graph));
     expr_id *arguments = NEW_ARRAY(arena, expr_id, nodes.count);
     enum trigger_kind *kinds = NEW_ARRAY(arena, enum trigger_kind, nodes.count);
     struct triggers triggers = {.arguments.ids = arguments, .kinds = kinds};
     for (size_t k = 0; k < nodes.count; k++) {
-        const struct expr_node node = expr_node(graph, nodes.ids[k]);
-        bool folded = false;
+        const expr_id id = nodes.ids[k];
+        const struct expr_node node = expr_node(graph, id);
         for (size_t i = 0; i < 3 && node.operands[i] != EXPR_NONE; i++) {
-            folded = folded || folds[node.operands[i]];
+            holds[id] |= holds[node.operands[i]];
         }
-        folds[nodes.ids[k]] =
-            folded || ((node.kinds & EXPR_STATE) && (node.op == EXPR_ABS || node.op == EXPR_POWER));
-        const expr_id argument = trigger_argument(graph, nodes.ids[k], folded);
-        const uint32_t uses = argument == EXPR_NONE ? 0 : expr_kinds(graph, argument);
+        const struct trigger trigger = trigger_of(graph, id, holds[id]);
+        if (node.kinds & EXPR_STATE) {
+            holds[id] |= node.op == EXPR_ABS || node.op == EXPR_POWER ? HOLDS_FOLD : 0U;
+            holds[id] |= is_smooth_switch(node.op) ? HOLDS_SMOOTH_SWITCH : 0U;
+        }
+        const uint32_t uses =
+            trigger.argument == EXPR_NONE ? 0 : expr_kinds(graph, trigger.argument);
         if ((uses & EXPR_STATE) || (uses & random_time) == random_time) {
-            const bool smooth = is_smooth_switch(node.op);
-            kinds[triggers.arguments.count] =
-                smooth ? TRIGGER_SMOOTH : (node.op == EXPR_FLOOR ? TRIGGER_VALUE : TRIGGER_SIGN);
-            arguments[triggers.arguments.count++] = argument;
-            triggers.abrupt = triggers.abrupt || !smooth;
+            kinds[triggers.arguments.count] = trigger.kind;
+            arguments[triggers.arguments.count++] = trigger.argument;
+            triggers.abrupt |= trigger.kind == TRIGGER_SIGN || trigger.kind == TRIGGER_VALUE;
         }
     }
     return triggers;

@@ -22,14 +22,19 @@ double *switches_find(struct arena *arena, struct expr_graph *graph,
 /* Whether the roots hold a comparison or floor of a state, or of time and a random parameter. */
 bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots);
 
-/* A switch whose time depends on the sample: it happens where its argument changes SIGN, or
- * changes VALUE at all, or, if it is SMOOTH, while the argument is of order one. */
-enum trigger_kind { TRIGGER_SIGN, TRIGGER_VALUE, TRIGGER_SMOOTH };
+/* Something that happens at a time that depends on the sample. */
+enum trigger_kind {
+    TRIGGER_SIGN,   /* a switch where the argument changes sign */
+    TRIGGER_VALUE,  /* or changes at all */
+    TRIGGER_SMOOTH, /* a bell or sigmoid, while the argument is of order one */
+    TRIGGER_CORNER, /* in a state, where the argument changes sign */
+    TRIGGER_POLE    /* likewise; beyond it lies another branch of solutions */
+};
 
 struct triggers {
     struct expr_list arguments;
     const enum trigger_kind *kinds;
-    bool abrupt; /* some are not smooth */
+    bool abrupt; /* some are of the first two kinds */
 };
 
 /* Those beneath the roots that depend on a state, or on time and a random parameter. */

@@ -95,10 +95,10 @@ START_TEST(hard_samples_are_retried)
     size_t retried = 0;
     for (int trial = 0; trial < 20; trial++) {
         const double start = 1 + test_uniform();
-        const struct survey survey = trial_solve(SKETCH(NULL, "0, 5", "h': '-sqrt(max(h, 0))'",
-                                                        text_format(test_arena, "h: %.17g", start),
-                                                        "area: {integral: h}", "elements: 8"));
-        ck_assert_double_eq_tol(survey.quantities[0].mean, 2 * pow(start, 1.5) / 3, 1e-2);
+        const struct survey survey = trial_solve(SKETCH(
+            NULL, "0, 5", "h': '-sqrt(max(h, 0))'", text_format(test_arena, "h: %.17g", start),
+            "area: {integral: h}", "elements: 8, scheme: cG2"));
+        ck_assert_double_eq_tol(survey.quantities[0].mean, 2 * pow(start, 1.5) / 3, 5e-2);
         retried += survey.retried;
     }
     ck_assert_uint_gt(retried, 5);

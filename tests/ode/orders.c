@@ -94,7 +94,7 @@ START_TEST(orders_and_effectivities)
                    {"cG1", 32, 2, 2},
                    {"dG1", 32, 3, 3},
                    {"cG2", 16, 4, 3},
-                   {"cG3", 8, 6, 4}};
+                   {"cG3", 5, 6, 4}};
     for (size_t s = 0; s < COUNT_OF(schemes); s++) {
         double errors[MESHES][KINDS], left[MESHES][KINDS];
         for (size_t m = 0; m < MESHES; m++) {
@@ -111,7 +111,7 @@ START_TEST(orders_and_effectivities)
             const size_t last = MESHES - 1;
             const double order = log2(errors[1][q] / errors[last][q]) / (MESHES - 2);
             const double expected = q < EVENT ? schemes[s].at_nodes : schemes[s].inside;
-            ck_assert_msg(order > expected - 0.3 && order < schemes[s].at_nodes + 0.6,
+            ck_assert_msg(order > expected - 0.3 && order < schemes[s].at_nodes + 0.3,
                           "%s, quantity %zu: order %.2f", schemes[s].name, q, order);
             ck_assert_msg(left[last][q] < fmin(0.02, left[0][q] / 4),
                           "%s, quantity %zu: %.2g of the error is left, after %.2g at first",

@@ -137,6 +137,41 @@ START_TEST(corners_share_a_mesh)
 }
 END_TEST
 
+/** ## Corners in a march
+ *
+ * A ball bounces on a stiff spring, at times that vary with the spring. A step that ends just
+ * inside it has no quadrature point there, and would gain energy unseen. Even the first level must
+ * keep the energy to 1%.
+ */
+START_TEST(marches_mind_corners)
+{
+    const struct experiment_source source = SKETCH(
+        "k: uniform(1e5, 2e5), h: uniform(1, 2)", "0, 3", "x': v, v': '-9.8 - k*min(x, 0)'",
+        "x: h, v: 0", "kept: {value: '(v^2/2 + 9.8*x + k*min(x, 0)^2/2) / (9.8*h)'}", .rmse = 1e-3);
+    const struct result *result = trial_run(source);
+    ck_assert(marched(result));
+    assert_answers(result, 1);
+    ck_assert_double_eq_tol(trial_solve(source).quantities[0].mean, 1, 1e-2);
+}
+END_TEST
+
+/** ## A pole is not stepped over
+ *
+ * An enzyme uses up its substrate at the rate $V s/(K + s)$, which is all but constant until $s$ is
+ * near $K$. A step that went on to $s < -K$ would find the same constant rate there, and no error.
+ * The integral of $s$ is $(1/2 + K)/V$.
+ */
+START_TEST(poles_are_not_stepped_over)
+{
+    for (int power = 2; power <= 8; power += 3) {
+        assert_answers(RUN(text_format(test_arena, "K: 1e-%d, V: uniform(1, 2)", power), "0, 2",
+                           "s': -V*s/(K + s)", "s: 1", "area: {integral: s}, end: {value: s}",
+                           power % 2 ? "elements: 10" : NULL, 1e-3),
+                       (0.5 + pow(10, -power)) * log(2), 0);
+    }
+}
+END_TEST
+
 /** ## Sliding is warned of
  *
  * Dry friction stops a block after $v_0^2/2$, and from then on the sign of its speed is undefined.
@@ -165,4 +200,5 @@ END_TEST
 
 CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
         random_times_are_found, state_switches_are_found, marches_refine_between_stops,
-        corners_share_a_mesh, sliding_is_warned_of, rare_regimes_shape_the_mesh)
+        corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
+        sliding_is_warned_of, rare_regimes_shape_the_mesh)
