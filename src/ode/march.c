@@ -18,6 +18,10 @@ static const double ROUNDING = 1e-15;
  */
 static const double SHORTEST_FOR_CURVES = 1.0 / 4096;
 
+/* An implicit step of many times of growth stifles that growth, and a small state shows no error.
+ */
+static const double MOST_GROWTHS = 2;
+
 /* For the model of work. */
 static const double NEWTON_ITERATIONS = 4;
 static const double PACING_WORK = 60;
@@ -181,7 +185,13 @@ static enum alarm trigger_alarm(const struct marcher *marcher, enum trigger_kind
 static enum alarm lane_alarm(const struct marcher *marcher, size_t lane, double length)
 {
     const struct triggers *triggers = &marcher->system->triggers;
-    enum alarm alarm = marcher->wavered[lane] && triggers->abrupt ? ALARM_CROSSED : ALARM_NONE;
+    if (marcher->wavered[lane] && triggers->abrupt) {
+        return ALARM_CROSSED;
+    }
+    const double growths = marcher->sensed[SENSOR_GROWTHS * LANES + lane];
+    const bool stifles = growths * marcher->plan->refinement > MOST_GROWTHS &&
+                         length > 4 * marcher->paces[lane].resolution;
+    enum alarm alarm = stifles ? ALARM_HIDDEN : ALARM_NONE;
     for (size_t i = 0; i < triggers->arguments.count; i++) {
         const enum alarm own = trigger_alarm(marcher, triggers->kinds[i],
                                              marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane],
@@ -217,7 +227,8 @@ static void take_step(struct marcher *marcher, size_t lane)
         request->witness(request->context,
                          &(struct march_step){lane, marcher->trial.times[0][lane],
                                               marcher->trial.times[2][lane], marcher->state + lane,
-                                              marcher->sensed[SENSOR_DECAYS * LANES + lane]});
+                                              marcher->sensed[SENSOR_DECAYS * LANES + lane],
+                                              marcher->sensed[SENSOR_GROWTHS * LANES + lane]});
     }
 }
 

@@ -26,8 +26,8 @@ struct march_plan {
 struct march_step {
     size_t lane;
     double from, to;
-    const double *state; /* at `to`, LANES apart, and then each quantity's curve */
-    double decays;       /* the step over the shortest of the states' times of decay */
+    const double *state;    /* at `to`, LANES apart, and then each quantity's curve */
+    double decays, growths; /* as from the sensor */
 };
 
 struct march_request {

@@ -146,6 +146,9 @@ static enum status next_mesh(void *self, const struct discretisation *coarse,
 {
     const struct ode *ode = self;
     const struct ode_mesh *mesh = coarse->self;
+    if (ode->choice.second.elements > 0 && mesh->grid.nodes == ode->choice.grid.nodes) {
+        return discretise(ode, arena, ode->choice.second, finer, fault);
+    }
     const struct refiner halving = {.kind = REFINER_UNIFORM};
     const struct grid grid =
         refine_grid(arena, ode->method ? &ode->system.model->refiner : &halving, &mesh->grid,

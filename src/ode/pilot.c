@@ -36,6 +36,7 @@ struct findings {
     struct track tracks[LANE_GROUP];
     double *magnitudes;
     double stiffness;           /* the most times of decay in a step */
+    double growth;              /* the fastest rate */
     double longest[LANE_GROUP]; /* step so far */
     bool sharp, exhausted;
 };
@@ -129,6 +130,9 @@ static void note_step(void *context, const struct march_step *step)
     double *longest = &findings->longest[step->lane];
     *longest = fmax(*longest, step->to - step->from);
     findings->sharp |= share < SHARP && step->to - step->from < BURST * *longest;
+    if (isfinite(step->growths)) {
+        findings->growth = fmax(findings->growth, step->growths / (step->to - step->from));
+    }
     if (isfinite(step->decays)) {
         findings->stiffness = fmax(findings->stiffness, step->decays);
     }
@@ -187,6 +191,58 @@ static enum scheme_kind choose_scheme(const struct choice *choice, const struct 
     return system->model->parameters.draws.count > 0 ? SCHEME_CG2 : SCHEME_CG3;
 }
 
+static bool is_stiff(const struct findings *findings, const struct ode_model *model)
+{
+    const double shortening = fmax(1, (double)model->elements / mean_steps(findings));
+    return findings->stiffness / shortening > STIFF;
+}
+
+/* On steps far longer than its times of decay or growth, a nonlinear model may settle on a false
+ * solution that is the same on the next mesh too, and in which the adjoint finds no error. */
+static bool may_go_astray(const struct findings *findings, const struct system *system)
+{
+    const struct ode_model *model = system->model;
+    return !system->linear && !model->as_paper && model->elements > 0 &&
+           (is_stiff(findings, model) ||
+            findings->growth * (model->end - model->start) > 3 * (double)model->elements);
+}
+
+/* The found grid, with no element longer than half of those given. */
+static struct grid second_grid(struct arena *arena, const struct grid *found,
+                               const struct ode_model *model)
+{
+    size_t *pieces = NEW_ARRAY(arena, size_t, found->elements);
+    for (size_t k = 0; k < found->elements; k++) {
+        pieces[k] = (size_t)ceil(2 * (double)model->elements * grid_step(found, k) /
+                                 (model->end - model->start) * (1 - 1e-9));
+    }
+    return grid_split(arena, found, pieces);
+}
+
+/* Returns the grid that the pilot calls for, which may not be the one chosen. */
+static struct grid lay_grids(struct arena *arena, const struct findings *findings,
+                             const double *times, bool judged, struct choice *choice)
+{
+    const struct system *system = findings->plan->method->system;
+    const struct ode_model *model = system->model;
+    /* A scheme of higher order than the march's makes do with half the steps. */
+    const double stride = scheme_of_kind(choice->scheme, 0).order > 3 ? 2 : 1;
+    const struct grid coarse = pinned_uniform(
+        findings->arena, model, (size_t)(FEWEST_ELEMENTS / stride), times, choice->switches);
+    const struct grid graded =
+        grading_grid(findings->arena, findings->tracks, &coarse, 1.4 * stride);
+    const struct grid found = grid_pin(arena, &graded, times, choice->switches);
+    choice->steps = mean_steps(findings) / stride;
+    const bool apart = (double)(graded.elements - coarse.elements) > APART * choice->steps;
+    choice->marches = system->triggers.abrupt || (judged && (findings->sharp || apart)) ||
+                      (findings->exhausted && model->elements == 0);
+    const size_t elements = model->elements ? model->elements : (size_t)choice->steps + 1;
+    choice->grid = model->elements == 0 && !choice->marches
+                       ? found
+                       : pinned_uniform(arena, model, elements, times, choice->switches);
+    return found;
+}
+
 /* A first march, which need only be solvable, finds the magnitudes by which a second is judged. */
 static void look_ahead(struct arena *arena, const struct system *system, const double *times,
                        struct choice *choice)
@@ -200,30 +256,18 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
     choice->plan.magnitudes =
         COPY_ARRAY(arena, double, findings.magnitudes, system->size + system->observable_count);
     choice->plan.most_tries += MOST_TRIES;
-    const bool judged = model->elements == 0 || system->triggers.arguments.count > 0;
+    const bool astray = may_go_astray(&findings, system);
+    const bool judged = model->elements == 0 || system->triggers.arguments.count > 0 || astray;
     if (judged) {
         findings = explore(brief, marcher, &choice->plan, points);
     }
-    const double given_steps = fmax(1, (double)model->elements / mean_steps(&findings));
-    choice->stiff = findings.stiffness / given_steps > STIFF;
+    choice->stiff = is_stiff(&findings, model);
     if (choice->scheme == SCHEME_DEFAULT) {
         choice->scheme = choose_scheme(choice, system);
     }
-    /* A scheme of higher order than the march's makes do with half the steps. */
-    const double stride = scheme_of_kind(choice->scheme, 0).order > 3 ? 2 : 1;
-    const struct grid coarse =
-        pinned_uniform(brief, model, (size_t)(FEWEST_ELEMENTS / stride), times, choice->switches);
-    const struct grid found = grading_grid(brief, findings.tracks, &coarse, 1.4 * stride);
-    const double steps = mean_steps(&findings) / stride;
-    choice->steps = steps;
-    const bool apart = (double)(found.elements - coarse.elements) > APART * steps;
-    choice->marches = system->triggers.abrupt || (judged && (findings.sharp || apart)) ||
-                      (findings.exhausted && model->elements == 0);
-    if (model->elements == 0 && !choice->marches) {
-        choice->grid = grid_pin(arena, &found, times, choice->switches);
-    } else {
-        const size_t elements = model->elements ? model->elements : (size_t)steps + 1;
-        choice->grid = pinned_uniform(arena, model, elements, times, choice->switches);
+    const struct grid found = lay_grids(arena, &findings, times, judged, choice);
+    if (astray && !choice->marches) {
+        choice->second = second_grid(arena, &found, model);
     }
     arena_free(brief);
 }

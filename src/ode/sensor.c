@@ -84,6 +84,71 @@ static expr_id write_decays(const struct element *element, const struct routine 
                          *element_at(element, routine, (struct expr_list){1, &fastest}, 1));
 }
 
+/* The Jacobian's entries come row by row. */
+static expr_id jacobian_entry(const struct system *system, size_t row, size_t column)
+{
+    const struct expr_matrix *jacobian = &system->jacobian;
+    size_t low = 0, high = jacobian->count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        const bool before = jacobian->positions[middle].row < row;
+        low = before ? middle + 1 : low;
+        high = before ? high : middle;
+    }
+    for (size_t k = low; k < jacobian->count && jacobian->positions[k].row == row; k++) {
+        if (jacobian->positions[k].column == column) {
+            return jacobian->values[k];
+        }
+    }
+    return expr_constant(system->graph, 0);
+}
+
+/* The rate at which two states, or one, feed on each other: the larger eigenvalue of their block.
+ */
+static expr_id feedback(const struct system *system, size_t i, size_t j)
+{
+    struct expr_graph *graph = system->graph;
+    const expr_id a = jacobian_entry(system, i, i), d = jacobian_entry(system, j, j);
+    const expr_id zero = expr_constant(graph, 0);
+    const expr_id loop =
+        expr_multiply(graph, jacobian_entry(system, i, j), jacobian_entry(system, j, i));
+    if (i == j || loop == zero) {
+        return i == j ? a : zero;
+    }
+    const expr_id half = expr_scale(graph, 0.5, expr_subtract(graph, a, d));
+    const expr_id root =
+        expr_unary(graph, EXPR_SQRT, expr_add(graph, expr_multiply(graph, half, half), loop));
+    return expr_select(graph, expr_binary(graph, EXPR_LESS, zero, loop),
+                       expr_add(graph, expr_add(graph, d, half), root), zero);
+}
+
+/* A state grows at the lesser of its feedback and its actual relative rate: either alone may be
+ * large in a stable system. */
+static expr_id write_growths(const struct element *element, const struct routine *routine)
+{
+    const struct system *system = element->blueprint->system;
+    struct expr_graph *graph = system->graph;
+    const expr_id zero = expr_constant(graph, 0);
+    expr_id fastest = zero;
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        const size_t i = system->jacobian.positions[k].row,
+                     j = system->jacobian.positions[k].column;
+        const expr_id most = i <= j ? feedback(system, i, j) : zero;
+        if (most != zero) {
+            const expr_id size = expr_unary(graph, EXPR_ABS, system->states[i]);
+            const expr_id rate = expr_binary(
+                graph, EXPR_MIN, most, expr_divide(graph, system->rates[i], system->states[i]));
+            const expr_id present = expr_binary(graph, EXPR_LESS, zero, size);
+            fastest =
+                expr_binary(graph, EXPR_MAX, fastest, expr_select(graph, present, rate, zero));
+        }
+    }
+    const struct expr_list roots = {1, &fastest};
+    return expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH],
+                         expr_binary(graph, EXPR_MAX, *element_at(element, routine, roots, 0),
+                                     *element_at(element, routine, roots, 1)));
+}
+
 const struct routine *sensor_routine(const struct blueprint *blueprint)
 {
     struct routine *routine = routine_begin(blueprint->arena, blueprint->system, blueprint->style);
@@ -91,6 +156,7 @@ const struct routine *sensor_routine(const struct blueprint *blueprint)
     const size_t count = SENSOR_ALARMS + blueprint->system->triggers.arguments.count;
     expr_id *rows = NEW_ARRAY(blueprint->arena, expr_id, count);
     rows[SENSOR_DECAYS] = write_decays(&element, routine);
+    rows[SENSOR_GROWTHS] = write_growths(&element, routine);
     write_alarms(&element, routine, rows + SENSOR_ALARMS);
     routine_finish(routine, &(struct routine_signature){.inputs = {element.start, element.stages},
                                                         .outputs = {{count, rows}}});

@@ -7,10 +7,10 @@
 /* A step is HIDDEN if it is too long to tell: a pulse could lie between the points looked at. */
 enum alarm { ALARM_NONE, ALARM_HIDDEN, ALARM_CROSSED };
 
-/* DECAYS is the step's length over the shortest of the states' times of decay. An alarm follows
- * for each trigger; it is NaN where the argument is, as it may be in a branch that is not taken.
- * For a smooth trigger the row holds instead the step over the longest that hides nothing. */
-enum { SENSOR_DECAYS, SENSOR_ALARMS };
+/* The step's length over the shortest of the states' times of decay, and of growth. An alarm
+ * follows for each trigger; it is NaN where the argument is, as it may be in a branch that is not
+ * taken. For a smooth trigger it is instead the step over the longest that hides nothing. */
+enum { SENSOR_DECAYS, SENSOR_GROWTHS, SENSOR_ALARMS };
 
 /* From an element to those rows. */
 const struct routine *sensor_routine(const struct blueprint *blueprint);

@@ -39,7 +39,7 @@ struct system {
     size_t size; /* the model's states, then the integrals */
     const expr_id *states;
     const expr_id *rates;
-    struct expr_matrix jacobian;
+    struct expr_matrix jacobian; /* row by row */
     bool linear;
     bool has_peaks;
     struct triggers triggers;

@@ -53,6 +53,47 @@ START_TEST(relaxation_oscillations)
 }
 END_TEST
 
+/** ## A mesh that is far too coarse
+ *
+ * On 10 or 20 equal elements HIRES settles on a false steady state, and a logistic curve never
+ * takes off. Neither the adjoint nor the difference of those levels shows it, so for such models
+ * the second level is graded as the pilot found necessary. Arenstorf's orbit cannot be solved at
+ * all on so few, and marches until the mesh is fine enough.
+ */
+START_TEST(coarse_meshes_do_not_deceive)
+{
+    const char *const *coarse = OVERRIDES("ode.elements=10", "tolerance={relative: 1e-4}");
+    assert_answers(run_file("tests/ode/classics/hires.yaml", coarse), 7.3713126e-4, 2.8500016e-3);
+    assert_answers(run_file("tests/ode/classics/arenstorf.yaml", coarse), 0.994, 8.532608);
+    assert_answers(RUN(NULL, "0, 1", "y': 1000*y*(1 - y)", "y: 1e-12", "area: {integral: y}",
+                       "elements: 4, scheme: dG1"),
+                   1 + log(1e-12) / 1000);
+}
+END_TEST
+
+/** ## Growth from next to nothing
+ *
+ * At first $1/y - 1 = \exp 200 t (1 - t)$: the state falls to $10^{-22}$ and comes back. Long
+ * implicit steps would keep it down, with errors far too small to see. So it is with the second
+ * wave of an epidemic, where two states feed on each other; its reference is from the equations
+ * for their logarithms. A textbook stiff system with a large positive entry on its diagonal must
+ * not be taken for such growth.
+ */
+START_TEST(growth_is_not_stifled)
+{
+    assert_answers(RUN(NULL, "0, 40", "y': '200*min(2*t - 1, 3)*y*(1 - y)'", "y: 0.5",
+                       "back: {when: y = 0.5}, end: {value: y}"),
+                   1, 1);
+    assert_answers(RUN(NULL, "0, 2000", "S': 5e-4*(1 - S) - 3*S*I, E': 3*S*I - E, I': E - I",
+                       "S: 0.999, E: 1e-3, I: 1e-3", "end: {value: S}", .rmse = 1e-4),
+                   0.313394);
+    const struct result *textbook = RUN(NULL, "0, 10", "u': 998*u + 1998*v, v': -999*u - 1999*v",
+                                        "u: 1, v: 0", "end: {value: u}");
+    assert_answers(textbook, 2 * exp(-10));
+    ck_assert_uint_lt(textbook->levels[0].elements, 100);
+}
+END_TEST
+
 /** ## Problems that are not stiff */
 START_TEST(nonstiff_problems)
 {
@@ -133,5 +174,5 @@ START_TEST(gallery_is_right)
 END_TEST
 
 CHAPTER("Well-known problems, with no mesh or scheme given", stiff_problems,
-        relaxation_oscillations, nonstiff_problems, moving_spikes_are_resolved, closed_forms,
-        gallery_is_right)
+        relaxation_oscillations, coarse_meshes_do_not_deceive, growth_is_not_stifled,
+        nonstiff_problems, moving_spikes_are_resolved, closed_forms, gallery_is_right)
