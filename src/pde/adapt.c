@@ -29,6 +29,9 @@ enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's w
 /* Even refinement keeps cancellations and equal steps, so another must promise this much more. */
 #define WORTH_GRADING 1.5
 
+/* Of triangles whose steps multiply as well; conformity adds to it. */
+#define GENTLE_GROWTH 1.4
+
 /* The part of the error that is in space, or in time. */
 struct part {
     struct arena *scratch;
@@ -236,9 +239,12 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
     } else if (kind_of(model) == REFINER_DWR) {
         const bool *marked = refine_mark_largest(part->scratch, &part->evidence,
                                                  or_default(refiner->fraction, 0.25));
-        pieces = marked_pieces(part, marked, or_default(refiner->factor, model->as_paper ? 2 : 4));
+        pieces = marked_pieces(
+            part, marked,
+            or_default(refiner->factor, model->as_paper || model->is_parabolic ? 2 : 4));
     } else {
-        pieces = pooled_pieces(part, or_default(refiner->factor, 2));
+        const bool is_costly = model->is_parabolic && mesh.dimension == 2;
+        pieces = pooled_pieces(part, or_default(refiner->factor, is_costly ? GENTLE_GROWTH : 2));
     }
     return bisect_into(arena, part, &mesh, pieces, &layout->mesh, fault);
 }
