@@ -11,7 +11,7 @@ static void take_in(struct quantity_mark *mark, const struct mesh *mesh, const u
                     size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        for (size_t axis = 0; axis < mesh->dimension; axis++) {
+        for (size_t axis = 0; axis < mesh->dimension && axis < COUNT_OF(mark->low); axis++) {
             const double coordinate = mesh->coordinates[vertices[i] * mesh->dimension + axis];
             mark->low[axis] = fmin(mark->low[axis], coordinate);
             mark->high[axis] = fmax(mark->high[axis], coordinate);
