@@ -76,7 +76,10 @@ static double relative_tolerance(const struct blueprint *blueprint)
     if (blueprint->style.own_clocks) {
         return 1e-6;
     }
-    return order <= 2 ? 1e-3 : (order <= 4 ? 1e-4 : 1e-5);
+    if (order == 3) {
+        return 1e-4; /* dG(1), whose steps may be stiff */
+    }
+    return order <= 4 ? 1e-3 : 1e-5;
 }
 
 /* 1 unless each state's correction is small beside that state. Integrals follow the rest. */

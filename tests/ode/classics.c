@@ -2,7 +2,7 @@
  *
  * The files in `tests/ode/classics` hold only equations and a relative tolerance. The references
  * are CVODE's, by BDF methods at a relative tolerance of $10^{-14}$; `make ode-references` prints
- * them. None moves by more than $2 \times 10^{-9}$ of itself at $10^{-13}$.
+ * them. None moves by more than about $2 \times 10^{-9}$ of itself at $10^{-13}$.
  */
 #include "ode/trial.h"
 
