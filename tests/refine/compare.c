@@ -55,7 +55,7 @@ static enum status print_biases(const struct bench *bench, const char *example)
     const struct study studies[] = {{path, "paper", "cG1", "dwr", 0},
                                     {path, "paper", "cG1", "meso", 0},
                                     {path, "auto", "cG1", "pooled", 0},
-                                    {path, "auto", "cG3", "pooled", 0}};
+                                    {path, "auto", "cG2", "pooled", 0}};
     printf("| `%s` |", example);
     for (size_t k = 0; k < COUNT_OF(studies); k++) {
         struct measures measures;
@@ -94,10 +94,10 @@ struct job {
 };
 
 static const struct job jobs[] = {
-    {"oscillator", "{rmse: 1e-5}", "ode.scheme=cG3", SEEDS, true},
-    {"oscillator-event", "{rmse: 1e-6}", "ode.scheme=cG3", SEEDS, true},
-    {"lorenz", "{rmse: 3e-4}", "ode.scheme=cG3", SEEDS, true},
-    {"two-body", "{rmse: 3e-4}", "ode.scheme=cG3", SEEDS, true},
+    {"oscillator", "{rmse: 1e-5}", "ode.scheme=cG2", SEEDS, true},
+    {"oscillator-event", "{rmse: 1e-6}", "ode.scheme=cG2", SEEDS, true},
+    {"lorenz", "{rmse: 3e-4}", "ode.scheme=cG2", SEEDS, true},
+    {"two-body", "{rmse: 3e-4}", "ode.scheme=cG2", SEEDS, true},
     {"oscillator", "{rmse: 1e-3}", "ode.scheme=cG1", SEEDS, true},
     {"oscillator-event", "{rmse: 1e-4}", "ode.scheme=cG1", SEEDS, true},
     {"lorenz", "{rmse: 1e-3}", "ode.scheme=cG1", SEEDS, true},
@@ -149,7 +149,7 @@ static enum status print_costs(const struct bench *bench, const struct job *job)
 
 static enum status compare(const struct bench *bench)
 {
-    printf("| Example | `dwr` | `meso` | `pooled` | `pooled` with cG3 |\n|---|---|---|---|---|\n");
+    printf("| Example | `dwr` | `meso` | `pooled` | `pooled` with cG2 |\n|---|---|---|---|---|\n");
     for (size_t i = 0; i < STUDY_EXAMPLES; i++) {
         TRY(print_biases(bench, study_examples[i]));
     }

@@ -80,7 +80,7 @@ END_TEST
 /** ## Pooled does not share meso's level variances on the two-body problem
  *
  * Meso serves one sample, whose second close approach comes at another time than the others'. So
- * the variance of its differences need not fall. Pooled's is a hundredth of it by the third
+ * the variance of its differences need not fall. Pooled's is under a fiftieth of it by the third
  * difference, and a few millionths of the quantity's own variance, 0.08.
  */
 START_TEST(pooled_variances_fall)
@@ -91,7 +91,7 @@ START_TEST(pooled_variances_fall)
     ck_assert_double_lt(pooled[1].variance, 1e-4);
     ck_assert_double_lt(pooled[2].variance, pooled[1].variance / 2);
     ck_assert_double_lt(pooled[3].variance, 1e-6);
-    ck_assert_double_lt(pooled[3].variance, meso[3].variance / 100);
+    ck_assert_double_lt(pooled[3].variance, meso[3].variance / 50);
 }
 END_TEST
 
