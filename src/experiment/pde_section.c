@@ -177,6 +177,7 @@ static enum status read_method(const struct reader *reader, const struct node *s
         return refuse_under_paper(reader, stabilisation, "none");
     }
     TRY(read_refiner(reader, &model->refiner));
+    model->refiner.guarded = !model->as_paper;
     if (!model->is_parabolic && model->refiner.kind == REFINER_MESO) {
         return REFUSE(reader->fault, model->refiner.place,
                       "the refiner meso works on a time grid, and this PDE is stationary; use "
