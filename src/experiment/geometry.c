@@ -101,6 +101,13 @@ static enum status refuse_part(const struct reader *reader, const struct mesh *m
                           name);
         }
     }
+    if (mesh->part_count == 0) {
+        return REFUSE(reader->fault, place,
+                      "the domain has no part '%s', since no element of the Gmsh file is in a "
+                      "physical group; add one, and do not save MSH 2.2 with -save_all, which "
+                      "drops the groups",
+                      name);
+    }
     names[count++] = "all";
     return REFUSE(reader->fault, place, "the domain has no %s '%s'%s",
                   may_be_region ? "region or boundary part" : "boundary part", name,
