@@ -302,5 +302,9 @@ enum status read_range(const struct reader *reader, const struct node *node, dou
                       "%.15g to %.15g",
                       node->key, *low, *high);
     }
+    if (fmax(fabs(*low), fabs(*high)) > 1e100) {
+        return REFUSE(reader->fault, node->place,
+                      "a range in '%s' must lie within 1e100 of zero; change its unit", node->key);
+    }
     return STATUS_OK;
 }
