@@ -125,7 +125,7 @@ static void plan_quantity(const struct hierarchy *hierarchy, size_t quantity, do
         outlooks[t].measured /= pow(growth, outlooks[t].rate);
         outlooks[t].unseen /= growth * growth;
         falls[t] = pow(step, -outlooks[t].rate);
-        works[t] = series_work(plan->series[t]);
+        works[t] = series_price(plan->series[t]);
     }
     for (;;) {
         size_t best = 0;
@@ -150,7 +150,7 @@ static void plan_quantity(const struct hierarchy *hierarchy, size_t quantity, do
 static void add_up(struct plan *plan)
 {
     for (size_t t = 0; t < plan->count; t++) {
-        const double work = series_work(plan->series[t]);
+        const double work = series_price(plan->series[t]);
         plan->samples[t] = ceil(plan->samples[t]);
         plan->work += plan->samples[t] * work;
         plan->remaining += (plan->samples[t] - (double)plan->series[t]->totals->count) * work;
@@ -164,7 +164,7 @@ void allocation_plan(const struct hierarchy *hierarchy, const double *allowances
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
         plan_quantity(hierarchy, q, allowances[q], plan);
     }
-    const double base_work = plan->samples[0] * series_work(plan->series[0]);
+    const double base_work = plan->samples[0] * series_price(plan->series[0]);
     for (size_t l = hierarchy->base + 1; l < hierarchy->count; l++) {
         double *samples = &plan->samples[l - hierarchy->base];
         *samples = fmax(*samples, search_difference_samples(hierarchy, l, base_work));

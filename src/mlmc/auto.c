@@ -114,7 +114,7 @@ static double next_pilot_work(const struct hierarchy *hierarchy)
 {
     const struct series *checked = &hierarchy_finest(hierarchy)->checked;
     return LEVEL_GROWTH * fmin((double)checked->totals->count, (double)SCRAMBLINGS) *
-           series_work(checked);
+           series_price(checked);
 }
 
 /* The work of the next level's pilot and of its share of the samples. */
@@ -123,7 +123,7 @@ static double next_level_work(const struct course *course)
     const struct hierarchy *hierarchy = course->hierarchy;
     const double samples = course->plan.samples[hierarchy->count - 1 - hierarchy->base];
     return next_pilot_work(hierarchy) +
-           0.5 * samples * series_work(&hierarchy_finest(hierarchy)->plain);
+           0.5 * samples * series_price(&hierarchy_finest(hierarchy)->plain);
 }
 
 static double work_ahead(const struct course *course)
@@ -274,7 +274,7 @@ static size_t better_base(const struct course *course)
     double price = 4 * (double)SCRAMBLINGS * hierarchy->levels[best]->mesh.work;
     for (size_t l = hierarchy->base; l <= best; l++) {
         const struct series *term = hierarchy_term(hierarchy, l);
-        price += (double)term->totals->count * series_work(term);
+        price += (double)term->totals->count * series_price(term);
     }
     price += best + 1 == hierarchy->count ? next_level_work(course) : 0;
     return saving * course->plan.work > price ? best : hierarchy->base;

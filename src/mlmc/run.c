@@ -84,7 +84,7 @@ static struct level_result describe_level(const struct hierarchy *hierarchy, siz
                                  .steps = level->mesh.steps,
                                  .cost = is_paper(hierarchy)
                                              ? hierarchy_paper_cost(hierarchy, index)
-                                             : series_work(term) / hierarchy->levels[0]->mesh.work,
+                                             : series_price(term) / hierarchy->levels[0]->mesh.work,
                                  .samples = term->totals->count,
                                  .retried = term->totals->retried,
                                  .quantities = quantities,

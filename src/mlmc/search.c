@@ -63,7 +63,7 @@ double search_base_samples(const struct hierarchy *hierarchy)
             for_quantiles = fmax(for_quantiles, BEYOND_QUANTILE / tail);
         }
     }
-    const double work = series_work(base);
+    const double work = series_price(base);
     return fmax(fmax(doubled(wanted, fmin(MOST_SAMPLES, BASE_WORK / work)), (double)SCRAMBLINGS),
                 doubled(for_quantiles, fmin((double)base->most_records, QUANTILE_WORK / work)));
 }
@@ -98,7 +98,7 @@ double search_difference_samples(const struct hierarchy *hierarchy, size_t level
 {
     const struct series *series = hierarchy_term(hierarchy, level);
     const bool is_first = level == hierarchy->base + 1;
-    const double cheap = fmax(FIRST_SHARE * base_work, FIRST_WORK) / series_work(series);
+    const double cheap = fmax(FIRST_SHARE * base_work, FIRST_WORK) / series_price(series);
     double samples = 1;
     for (size_t q = 0; q < series->quantities; q++) {
         const struct goal *goal = &hierarchy->settings->goals[q];

@@ -79,3 +79,10 @@ double series_work(const struct series *series)
     }
     return work;
 }
+
+double series_price(const struct series *series)
+{
+    const struct totals *totals = series->totals;
+    return series_work(series) +
+           (totals->count > 0 ? totals->extra_work / (double)totals->count : 0);
+}

@@ -65,4 +65,7 @@ const struct tally *series_tally(const struct series *series, enum channel chann
 /* Modelled nanoseconds for one sample. */
 double series_work(const struct series *series);
 
+/* The same, with the mean work of the retries so far. */
+double series_price(const struct series *series);
+
 #endif
