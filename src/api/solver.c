@@ -61,10 +61,9 @@ static size_t level_of(const struct discretisation *mesh)
     return *(const size_t *)mesh->self;
 }
 
-static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
-                              struct discretisation *mesh, struct fault *fault)
+static enum status first_mesh(void *self, struct arena *arena, struct discretisation *mesh,
+                              struct fault *fault)
 {
-    (void)rmse;
     return make_level(self, 0, &(struct evidence){0}, arena, mesh, fault);
 }
 
@@ -134,7 +133,7 @@ static void explain(const void *self, const double *point, uint8_t outcome, stru
     enum { MOST_SHOWN = 8 };
     const struct solver *solver = self;
     (void)outcome;
-    text_add(text, "The solver gave a value or an error that is not finite at the point (");
+    text_add(text, "the solver gave a value or an error that is not finite at the point (");
     for (size_t d = 0; d < solver->dimensions && d < MOST_SHOWN; d++) {
         text_add(text, "%s%.17g", d > 0 ? ", " : "", point[d]);
     }

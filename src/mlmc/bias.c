@@ -30,7 +30,6 @@ struct sequence {
     const struct tally *last, *before;
     double least_fall; /* the last mean is taken as at least this share of the one before */
     double most_ratio;
-    double least_term;
 };
 
 struct tail {
@@ -59,7 +58,7 @@ static struct tail sum_tail(const struct hierarchy *hierarchy, struct sequence s
 {
     const bool jumps = jump > 0;
     const double missed = jump / (double)sequence.last->count;
-    double term = fmax(mean_bound(hierarchy, sequence.last), sequence.least_term);
+    double term = mean_bound(hierarchy, sequence.last);
     double ratio = UNKNOWN_RATIO;
     if (sequence.before == NULL) {
         term = fmax(term, jumps ? 0 : tally_rms(sequence.last));
@@ -114,7 +113,7 @@ static struct tail after_correction(const struct hierarchy *hierarchy, size_t qu
     const struct sequence residuals = {
         checked(hierarchy, 0, CHANNEL_RESIDUAL, quantity),
         hierarchy->count > 2 ? checked(hierarchy, 1, CHANNEL_RESIDUAL, quantity) : NULL,
-        clamp(fall * fall, 1 / 256., 0.25), UNKNOWN_RATIO, 0};
+        clamp(fall * fall, 1 / 256., 0.25), UNKNOWN_RATIO};
     struct tail tail = sum_tail(hierarchy, residuals, 0);
     /* Where the meshes do not differ, the residual sees nothing. */
     const double doubt = fmax(bias_disagreement(hierarchy, quantity), LEAST_DOUBT);
@@ -122,29 +121,11 @@ static struct tail after_correction(const struct hierarchy *hierarchy, size_t qu
     return tail;
 }
 
-/* The error of a switch between nodes is a staircase in the step, so meshes often agree exactly. */
-static bool is_staircase(const struct hierarchy *hierarchy, size_t quantity)
-{
-    return !hierarchy->problem->estimates_errors &&
-           isinf(hierarchy->settings->goals[quantity].reach);
-}
-
-/* The largest mean difference, each halved for every level since; twice that, for a margin. */
-static double first_order_term(const struct hierarchy *hierarchy, size_t quantity)
-{
-    double term = 0;
-    for (size_t back = hierarchy->count - 1; back-- > 0;) {
-        term = fmax(term / 2, fabs(tally_mean(plain(hierarchy, back, quantity))));
-    }
-    return 2 * term;
-}
-
 static struct tail without_correction(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct sequence differences = {
         plain(hierarchy, 0, quantity), hierarchy->count > 2 ? plain(hierarchy, 1, quantity) : NULL,
-        1 / 8., 0.95,
-        is_staircase(hierarchy, quantity) ? first_order_term(hierarchy, quantity) : 0};
+        1 / 8., 0.95};
     struct tail tail = sum_tail(hierarchy, differences, hierarchy->standings[quantity].jump);
     if (hierarchy->problem->estimates_errors) {
         const double estimated =
@@ -161,8 +142,7 @@ static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
     const struct standing *standing = &hierarchy->standings[quantity];
     const double rounding = ROUNDING * tally_rms(plain(hierarchy, hierarchy->count - 1, quantity));
     if (!hierarchy->problem->estimates_errors) {
-        const bool may_stall = is_staircase(hierarchy, quantity) ||
-                               tally_rms(plain(hierarchy, 0, quantity)) <= rounding;
+        const bool may_stall = tally_rms(plain(hierarchy, 0, quantity)) <= rounding;
         return hierarchy->count < 3                              ? DOUBT_GRAVE
                : may_stall && hierarchy->count < STALLING_MESHES ? DOUBT_SLIGHT
                                                                  : DOUBT_NONE;

@@ -58,17 +58,6 @@ double hierarchy_paper_cost(const struct hierarchy *hierarchy, size_t level)
            paper_size(&hierarchy->levels[0]->mesh);
 }
 
-enum status hierarchy_first_mesh(const struct problem *problem, const struct settings *settings,
-                                 struct arena *arena, struct discretisation *mesh,
-                                 struct fault *fault)
-{
-    double *rmse = NEW_ARRAY(arena, double, problem->quantities);
-    for (size_t q = 0; q < problem->quantities; q++) {
-        rmse[q] = settings->goals[q].relative ? 0 : settings->goals[q].rmse;
-    }
-    return problem->methods->first_mesh(problem->self, rmse, arena, mesh, fault);
-}
-
 /* True if a difference that matters is far larger than the errors estimated on its two meshes.
  * Refining where those point could then leave the real error alone, and the levels agreeing. */
 static bool estimates_are_blind(const struct hierarchy *hierarchy)
@@ -94,7 +83,7 @@ static enum status make_mesh(const struct hierarchy *hierarchy, struct arena *ar
 {
     const struct problem *problem = hierarchy->problem;
     if (hierarchy->count == 0) {
-        return hierarchy_first_mesh(problem, hierarchy->settings, arena, mesh, fault);
+        return problem->methods->first_mesh(problem->self, arena, mesh, fault);
     }
     const struct level *finest = hierarchy_finest(hierarchy);
     double *weights = NEW_ARRAY(arena, double, problem->quantities);

@@ -70,9 +70,4 @@ void hierarchy_sum(const struct hierarchy *hierarchy, size_t quantity);
 /* The paper's cost of a sample of the level's term: its elements over the first mesh's. */
 double hierarchy_paper_cost(const struct hierarchy *hierarchy, size_t level);
 
-/* Makes the problem's first mesh, telling it the tolerances that are known. */
-enum status hierarchy_first_mesh(const struct problem *problem, const struct settings *settings,
-                                 struct arena *arena, struct discretisation *mesh,
-                                 struct fault *fault);
-
 #endif

@@ -248,7 +248,8 @@ static enum status describe_failure(const struct sampler *sampler, const struct 
     struct text text = {.arena = sampler->arena};
     if (request->next > 1) {
         text_add(&text,
-                 "%llu of %llu samples (%.3g%%) failed, and leaving them out would bias the mean. ",
+                 "%llu of %llu samples (%.3g%%) failed, and leaving them out would bias the mean. "
+                 "For example, ",
                  (unsigned long long)failed->failures, (unsigned long long)request->next,
                  100 * (double)failed->failures / (double)request->next);
     }

@@ -1,5 +1,5 @@
 /* Samples on the first mesh alone, for `solve` and `sample`. */
-#include "mlmc/hierarchy.h"
+#include "mlmc/sampler.h"
 
 #include <math.h>
 
@@ -54,7 +54,7 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
                         struct fault *fault)
 {
     struct discretisation mesh = {0};
-    TRY(hierarchy_first_mesh(problem, settings, arena, &mesh, fault));
+    TRY(problem->methods->first_mesh(problem->self, arena, &mesh, fault));
     struct series series = {
         .fine = &mesh,
         .points = points_new(arena, request->samples > 0 ? POINTS_RANDOM : POINTS_MEDIAN,

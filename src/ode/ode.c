@@ -124,11 +124,10 @@ static enum status choose(struct ode *ode, struct fault *fault)
     return STATUS_OK;
 }
 
-static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
-                              struct discretisation *mesh, struct fault *fault)
+static enum status first_mesh(void *self, struct arena *arena, struct discretisation *mesh,
+                              struct fault *fault)
 {
     struct ode *ode = self;
-    (void)rmse;
     if (!ode->march.method) {
         TRY(choose(ode, fault));
     }

@@ -14,10 +14,10 @@ struct pde {
     struct notes notes, warnings;
 };
 
-static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
-                              struct discretisation *mesh, struct fault *fault)
+static enum status first_mesh(void *self, struct arena *arena, struct discretisation *mesh,
+                              struct fault *fault)
 {
-    (void)rmse, (void)fault;
+    (void)fault;
     const struct pde *pde = self;
     const struct layout layout = pde->weak->model->as_paper
                                      ? pde->first

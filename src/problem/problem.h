@@ -59,9 +59,8 @@ struct evidence {
 /* A sample fails only after its retries, by a rule that depends on the mesh and the sample
  * alone. Optional methods may be NULL. */
 struct problem_methods {
-    /* `rmse` holds each quantity's absolute tolerance, or 0 where that is not yet known. */
-    enum status (*first_mesh)(void *self, const double *rmse, struct arena *arena,
-                              struct discretisation *mesh, struct fault *fault);
+    enum status (*first_mesh)(void *self, struct arena *arena, struct discretisation *mesh,
+                              struct fault *fault);
 
     /* STATUS_LIMIT when none can be made. Without error estimates, or where they miss the
      * error, `evidence` has no samples, and every element is to be refined. */

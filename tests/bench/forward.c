@@ -36,8 +36,7 @@ static enum status samples_open(const struct bench *bench, enum model model,
     TRY(example_load(bench, &examples[model], backend, OVERRIDES("algorithm=paper"),
                      &samples->experiment));
     const struct problem *problem = &samples->experiment.problem;
-    TRY(problem->methods->first_mesh(problem->self, (const double[]){0}, arena, &samples->mesh,
-                                     bench->fault));
+    TRY(problem->methods->first_mesh(problem->self, arena, &samples->mesh, bench->fault));
     problem->methods->forecast(problem->self, 0);
     samples->workspace =
         problem->methods->new_workspace(problem->self, &samples->mesh, errors, arena);

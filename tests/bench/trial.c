@@ -25,8 +25,7 @@ enum status trial_open(const struct bench *bench, struct arena *arena,
     const double start = clock_seconds();
     TRY(experiment_load(arena, source, &trial->experiment, bench->fault));
     const struct problem *problem = &trial->experiment.problem;
-    TRY(problem->methods->first_mesh(problem->self, NEW_ARRAY(arena, double, problem->quantities),
-                                     arena, &trial->mesh, bench->fault));
+    TRY(problem->methods->first_mesh(problem->self, arena, &trial->mesh, bench->fault));
     trial->points = lanes_new(arena, problem->dimensions);
     trial->values = lanes_new(arena, problem->quantities);
     trial->errors = errors ? lanes_new(arena, problem->quantities) : NULL;

@@ -26,10 +26,10 @@ static void make_mesh(const struct toy *toy, size_t elements, struct arena *aren
                                     .error_work = 3000 * (double)elements};
 }
 
-static enum status first_mesh(void *self, const double *rmse, struct arena *arena,
-                              struct discretisation *mesh, struct fault *fault)
+static enum status first_mesh(void *self, struct arena *arena, struct discretisation *mesh,
+                              struct fault *fault)
 {
-    (void)rmse, (void)fault;
+    (void)fault;
     make_mesh(self, 1, arena, mesh);
     return STATUS_OK;
 }

@@ -132,8 +132,7 @@ START_TEST(large_systems_are_solved)
         assert_answers(trial_run(rod(sizes[k])), exp(-0.4 * pow(n * sin(acos(0) / n), 2)));
         const struct problem problem = trial_load(rod(sizes[k])).problem;
         struct discretisation mesh;
-        assert_ok(problem.methods->first_mesh(problem.self, (double[]){1e-6}, test_arena, &mesh,
-                                              &test_fault));
+        assert_ok(problem.methods->first_mesh(problem.self, test_arena, &mesh, &test_fault));
         work[k] = mesh.work / (double)mesh.elements / n;
     }
     ck_assert_double_eq_tol(work[1] / work[0], 1, 0.2);
@@ -189,8 +188,7 @@ static struct answers evaluate(struct experiment_source source, size_t at_once, 
     const struct experiment experiment = trial_load(source);
     const struct problem *problem = &experiment.problem;
     struct discretisation mesh;
-    assert_ok(problem->methods->first_mesh(problem->self, (double[QUANTITIES]){0}, test_arena,
-                                           &mesh, &test_fault));
+    assert_ok(problem->methods->first_mesh(problem->self, test_arena, &mesh, &test_fault));
     problem->methods->forecast(problem->self, 0);
     ck_assert((kernel_set_native_count(experiment.kernels) > 0) ==
               (source.backend == KERNEL_NATIVE && kernel_set_warning(experiment.kernels) == NULL));

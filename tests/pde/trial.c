@@ -19,9 +19,7 @@ struct trial trial_new(const char *yaml, const char *const *overrides)
     struct trial trial = {0};
     assert_ok(trial_load(yaml, overrides, &trial.experiment));
     const struct problem *problem = &trial.experiment.problem;
-    const double *rmse = NEW_ARRAY(test_arena, double, problem->quantities);
-    assert_ok(
-        problem->methods->first_mesh(problem->self, rmse, test_arena, &trial.mesh, &test_fault));
+    assert_ok(problem->methods->first_mesh(problem->self, test_arena, &trial.mesh, &test_fault));
     return trial;
 }
 

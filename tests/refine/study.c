@@ -26,8 +26,8 @@ static enum status load(struct solver *solver, const char *path, const char *con
         .path = path, .overrides = overrides, .backend = KERNEL_TAPE};
     TRY(experiment_load(solver->arena, &source, experiment, solver->fault));
     solver->problem = experiment->problem;
-    return solver->problem.methods->first_mesh(solver->problem.self, &(double){0}, solver->arena,
-                                               &solver->mesh, solver->fault);
+    return solver->problem.methods->first_mesh(solver->problem.self, solver->arena, &solver->mesh,
+                                               solver->fault);
 }
 
 /* Solves the first `count` points. Unless `contributions` is NULL, it receives theirs. */
