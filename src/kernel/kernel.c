@@ -36,8 +36,9 @@ static const struct price LOADING = {3e-4, 4e-6}, COMPILING = {0.02, 1.2e-4};
 /* The share of a solver's time on the tape that native code can be counted on to save. */
 static const double SAVING = 0.5;
 
-/* The share of that time that is put down to the minor kernels. */
-static const double MINOR_SHARE = 0.02;
+/* The share of that time that is put down to the minor kernels. They take ten times this, but an
+ * early forecast with Sobol points can be many times too long, and waiting loses little. */
+static const double MINOR_SHARE = 0.002;
 
 /* A compiler that takes this many times its price is taken to hang. */
 static const double PATIENCE = 1000;

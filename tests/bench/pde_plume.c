@@ -19,6 +19,7 @@ struct run {
     size_t elements, steps; /* of the finest level */
 };
 
+/* With no refiner named, the run has the default. */
 static enum status run_to(const struct bench *bench, const char *refiner, double rmse,
                           struct run *run)
 {
@@ -27,8 +28,8 @@ static enum status run_to(const struct bench *bench, const char *refiner, double
     const struct experiment_source source = {
         .path = plume_path(bench),
         .overrides = OVERRIDES(text_format(arena, "tolerance={rmse: %g}", rmse),
-                               text_format(arena, "refiner=%s", refiner),
-                               text_format(arena, "budget={seconds: %g}", PATIENCE))};
+                               text_format(arena, "budget={seconds: %g}", PATIENCE),
+                               refiner != NULL ? text_format(arena, "refiner=%s", refiner) : NULL)};
     struct experiment experiment;
     TRY(experiment_load(arena, &source, &experiment, bench->fault));
     const struct result *result;
@@ -44,10 +45,25 @@ static enum status run_to(const struct bench *bench, const char *refiner, double
     return STATUS_OK;
 }
 
-static const char *describe(const struct bench *bench, const struct run *run)
+static enum status compare_refiners(const struct bench *bench, double rmse)
 {
-    return text_format(bench->arena, "%s%s | %zu x %zu", bench_time(bench, run->seconds),
-                       run->converged ? "" : " (unfinished)", run->elements, run->steps);
+    static const char *const refiners[] = {"uniform", NULL, "dwr"};
+    struct run runs[COUNT_OF(refiners)];
+    for (size_t i = 0; i < COUNT_OF(refiners); i++) {
+        TRY(run_to(bench, refiners[i], rmse, &runs[i]));
+        const struct run *run = &runs[i], *uniform = &runs[0];
+        const bool both = run->converged && uniform->converged;
+        if (both && fabs(run->estimate - uniform->estimate) > 5 * rmse) {
+            return FAIL(bench->fault, STATUS_SAMPLE, "adaptive levels give %g, and uniform ones %g",
+                        run->estimate, uniform->estimate);
+        }
+        bench_row("%g | %s | %s%s | %zu x %zu | %s", rmse,
+                  refiners[i] != NULL ? refiners[i] : "the default",
+                  bench_time(bench, run->seconds), run->converged ? "" : " (unfinished)",
+                  run->elements, run->steps,
+                  bench_number(bench, both ? uniform->seconds / run->seconds : NAN));
+    }
+    return STATUS_OK;
 }
 
 enum status bench_plume(const struct bench *bench)
@@ -55,20 +71,9 @@ enum status bench_plume(const struct bench *bench)
     struct experiment experiment;
     TRY(experiment_read(bench->arena, &(struct experiment_source){.path = plume_path(bench)},
                         &experiment, bench->fault));
-    bench_heading("rmse | Adaptive | Its finest elements x steps | Uniform | Its finest | Uniform "
-                  "over adaptive");
+    bench_heading("rmse | Refiner | Time | Finest elements x steps | Uniform's time over it");
     for (int halvings = -1; halvings <= 1; halvings++) {
-        const double rmse = ldexp(experiment.settings.goals[0].rmse, -halvings);
-        struct run adaptive, uniform;
-        TRY(run_to(bench, "dwr", rmse, &adaptive));
-        TRY(run_to(bench, "uniform", rmse, &uniform));
-        const bool both = adaptive.converged && uniform.converged;
-        if (both && fabs(adaptive.estimate - uniform.estimate) > 5 * rmse) {
-            return FAIL(bench->fault, STATUS_SAMPLE, "adaptive levels give %g, and uniform ones %g",
-                        adaptive.estimate, uniform.estimate);
-        }
-        bench_row("%g | %s | %s | %s", rmse, describe(bench, &adaptive), describe(bench, &uniform),
-                  bench_number(bench, both ? uniform.seconds / adaptive.seconds : NAN));
+        TRY(compare_refiners(bench, ldexp(experiment.settings.goals[0].rmse, -halvings)));
     }
     return STATUS_OK;
 }
