@@ -87,6 +87,21 @@ static enum status describe_and_solve(const struct trial *trial,
     return STATUS_OK;
 }
 
+/* A comment that starts a line with "#set " is an override as well. */
+static const char *const *find_overrides(const struct trial *trial)
+{
+    static const char mark[] = "\n#set ";
+    struct text text = {.arena = trial->arena};
+    text_append(&text, trial->bytes, trial->length);
+    const char **overrides = NEW_ARRAY(trial->arena, const char *, trial->length / 4 + 1);
+    size_t count = 0;
+    for (const char *next = text_string(&text); (next = strstr(next, mark)) != NULL;) {
+        next += strlen(mark);
+        overrides[count++] = text_format(trial->arena, "%.*s", (int)strcspn(next, "\n"), next);
+    }
+    return overrides;
+}
+
 /* What is refused can be explained. What is read has one model, which, if it is small, gives
  * finite values or the reason why not. */
 static enum status try_experiment(void *context)
@@ -95,6 +110,7 @@ static enum status try_experiment(void *context)
     const struct experiment_source source = {.path = "fuzz.yaml",
                                              .text = trial->length > 0 ? trial->bytes : "",
                                              .length = trial->length,
+                                             .overrides = find_overrides(trial),
                                              .backend = KERNEL_TAPE};
     struct experiment experiment;
     const enum status status = experiment_read(trial->arena, &source, &experiment, trial->fault);
