@@ -56,7 +56,7 @@ typedef void model_solver(enum model model, double tolerance, size_t count,
 #ifdef __cplusplus
 extern "C" {
 #endif
-model_solver odeint_solve, cvode_solve;
+model_solver odeint_dopri5, odeint_fehlberg78, cvode_solve;
 #ifdef __cplusplus
 }
 #endif

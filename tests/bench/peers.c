@@ -8,30 +8,33 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 
+enum { MOST_METHODS = 2 };
+
 static const struct {
     const char *name;
-    model_solver *solve;
+    size_t method_count;
+    model_solver *methods[MOST_METHODS];
     size_t trials; /* samples at each tolerance */
 } libraries[PEERS] = {
 #ifdef WITH_ODEINT
-    {"Boost.odeint", odeint_solve, 2048},
+    {"Boost.odeint", 2, {odeint_dopri5, odeint_fehlberg78}, 2048},
 #else
-    {"Boost.odeint", NULL, 0},
+    {"Boost.odeint", 0, {NULL}, 0},
 #endif
 #ifdef WITH_CVODE
-    {"CVODE", cvode_solve, 256}
+    {"CVODE", 1, {cvode_solve}, 256}
 #else
-    {"CVODE", NULL, 0}
+    {"CVODE", 0, {NULL}, 0}
 #endif
 };
 
-/* Tolerances go from 1e-2 to 1e-11 in half decades. */
+/* Tolerances go from 1e-2 to 1e-11 in half decades. A setting is a method and a tolerance. */
 enum { TOLERANCES = 19, TURNS = 8, OCTAVES = 12, FITTED_OCTAVES = 6 };
 static const double REFERENCE_TOLERANCE = 1e-12, SPREAD_TOLERANCE = 1e-8;
 
 struct calibration {
     bool made;
-    double seconds[TOLERANCES], bias[TOLERANCES];
+    double seconds[MOST_METHODS * TOLERANCES], bias[MOST_METHODS * TOLERANCES];
     double variance; /* of one sample */
 };
 
@@ -42,6 +45,11 @@ struct peers {
     /* The variance of the mean of n points of one scrambling is exp(intercept) n^slope. */
     double intercept, slope;
 };
+
+static size_t count_settings(enum peer peer)
+{
+    return libraries[peer].method_count * TOLERANCES;
+}
 
 struct peers *peers_new(const struct bench *bench, enum model model)
 {
@@ -94,15 +102,17 @@ static const struct calibration *calibrate(struct peers *peers, enum peer peer)
     }
     const double *parameters = draw(peers, count, SCRAMBLINGS);
     double *values = NEW_ARRAY(peers->arena, double, count);
-    libraries[peer].solve(peers->model, REFERENCE_TOLERANCE, count, parameters, values);
+    libraries[peer].methods[0](peers->model, REFERENCE_TOLERANCE, count, parameters, values);
     const double reference = gsl_stats_mean(values, 1, count);
     calibration->variance = gsl_stats_variance(values, 1, count);
-    for (size_t k = 0; k < TOLERANCES; k++) {
+    for (size_t k = 0; k < count_settings(peer); k++) {
+        model_solver *solve = libraries[peer].methods[k / TOLERANCES];
+        const double tolerance = pow(10, -2 - (double)(k % TOLERANCES) / 2);
         calibration->seconds[k] = INFINITY;
         for (size_t first = 0; first < count; first += count / TURNS) {
             const double start = clock_seconds();
-            libraries[peer].solve(peers->model, pow(10, -2 - (double)k / 2), count / TURNS,
-                                  parameters + first * MOST_PARAMETERS, values + first);
+            solve(peers->model, tolerance, count / TURNS, parameters + first * MOST_PARAMETERS,
+                  values + first);
             calibration->seconds[k] =
                 fmin(calibration->seconds[k], (clock_seconds() - start) * TURNS / (double)count);
         }
@@ -117,7 +127,8 @@ static void fit_sobol(struct peers *peers, enum peer peer)
 {
     const size_t count = SCRAMBLINGS << (OCTAVES - 1);
     double *values = NEW_ARRAY(peers->arena, double, count);
-    libraries[peer].solve(peers->model, SPREAD_TOLERANCE, count, draw(peers, count, 1), values);
+    libraries[peer].methods[0](peers->model, SPREAD_TOLERANCE, count, draw(peers, count, 1),
+                               values);
     double sizes[FITTED_OCTAVES], variances[FITTED_OCTAVES], unused[4];
     for (size_t k = 0; k < FITTED_OCTAVES; k++) {
         const size_t each = count / SCRAMBLINGS >> k;
@@ -149,7 +160,7 @@ static double samples_for(struct peers *peers, enum peer peer, enum peer_points 
 double peers_time_to(struct peers *peers, enum peer peer, enum peer_points points, double rmse)
 {
     double best = NAN;
-    for (size_t k = 0; k < TOLERANCES && libraries[peer].solve != NULL; k++) {
+    for (size_t k = 0; k < count_settings(peer); k++) {
         const struct calibration *calibration = calibrate(peers, peer);
         const double variance = rmse * rmse - pow(calibration->bias[k], 2);
         if (variance > 0) {
@@ -162,7 +173,7 @@ double peers_time_to(struct peers *peers, enum peer peer, enum peer_points point
 double peers_time_per_sample(struct peers *peers, enum peer peer, double bias)
 {
     double best = NAN;
-    for (size_t k = 0; k < TOLERANCES && libraries[peer].solve != NULL; k++) {
+    for (size_t k = 0; k < count_settings(peer); k++) {
         const struct calibration *calibration = calibrate(peers, peer);
         best = calibration->bias[k] <= bias ? fmin(best, calibration->seconds[k]) : best;
     }
@@ -172,7 +183,7 @@ double peers_time_per_sample(struct peers *peers, enum peer peer, double bias)
 void peers_name_missing(void)
 {
     for (size_t peer = 0; peer < PEERS; peer++) {
-        if (libraries[peer].solve == NULL) {
+        if (libraries[peer].method_count == 0) {
             printf("%s is skipped: configure did not find it.\n\n", libraries[peer].name);
         }
     }
