@@ -4,7 +4,7 @@
 enum { MOST_FIELDS = 32, MOST_STEPS = 10000000 };
 
 const char *const covariance_names[] = {"exponential", "gaussian", "matern", NULL};
-const char *const stabilisation_names[] = {"none", "supg", NULL};
+static const char *const stabilisation_names[] = {"none", "supg", NULL};
 const char *const condition_names[] = {"value", "flux", "transfer", NULL};
 
 static enum status read_field_law(const struct reader *reader, const struct node *map,

@@ -12,13 +12,12 @@
 #define NEEDS_TIME "applies only to a PDE that has 'time', as in time: [0, 1]"
 
 /* The words for each enumeration in its order, but for its default; each list ends in NULL. */
-extern const char *const algorithm_names[],
-    *const sampling_names[], *const refiner_names[], *const scheme_names[],
-                                                         *const direction_names[],
-                                                             *const covariance_names[],
-                                                                 *const stabilisation_names[],
-                                                                     *const ode_quantity_names[],
-                                                                         *const condition_names[];
+extern const char *const algorithm_names[];
+extern const char *const sampling_names[];
+extern const char *const scheme_names[];
+extern const char *const covariance_names[];
+extern const char *const ode_quantity_names[];
+extern const char *const condition_names[];
 
 /* The map of quantities, with at least one. */
 enum status read_quantities(const struct reader *reader, const struct node **quantities);

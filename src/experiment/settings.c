@@ -9,7 +9,7 @@ enum { MOST_STATISTICS = 1000, MOST_LEVELS = 64, MOST_PILOT = 10000000, MOST_FAC
 
 const char *const algorithm_names[] = {"auto", "paper", NULL};
 const char *const sampling_names[] = {"sobol", "random", NULL};
-const char *const refiner_names[] = {"uniform", "dwr", "meso", "pooled", NULL};
+static const char *const refiner_names[] = {"uniform", "dwr", "meso", "pooled", NULL};
 
 enum status refuse_under_paper(const struct reader *reader, const struct node *node,
                                const char *implied)

@@ -7,7 +7,7 @@
 enum { MOST_OCCURRENCE = 1000000 };
 
 const char *const scheme_names[] = {"cG1", "cG2", "cG3", "dG0", "dG1", NULL};
-const char *const direction_names[] = {"up", "down", NULL};
+static const char *const direction_names[] = {"up", "down", NULL};
 
 enum status read_scheme(const struct reader *reader, const struct node *node, bool as_paper,
                         enum scheme_kind *scheme)

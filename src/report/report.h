@@ -12,9 +12,6 @@ void report_json(const struct result *result, struct text *text);
 void report_survey_text(const struct survey *survey, bool is_solve, struct text *text);
 void report_survey_json(const struct survey *survey, bool is_solve, struct text *text);
 
-/* Appends one field of a CSV row, such that a spreadsheet takes it as text. */
-void report_csv_text(const char *field, struct text *text);
-
 /* Makes the folder, and refuses if a report there would overwrite a file that is not ours. */
 enum status report_claim_folder(struct arena *arena, const char *folder, struct fault *fault);
 

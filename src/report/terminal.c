@@ -129,8 +129,3 @@ void report_survey_text(const struct survey *survey, bool is_solve, struct text 
     (is_solve ? add_solve : add_samples)(&table, survey);
     table_set_text(&table, text);
 }
-
-void report_csv_text(const char *field, struct text *text)
-{
-    text_add(text, "%s", escape_csv(text->arena, field));
-}
