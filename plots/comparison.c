@@ -117,12 +117,14 @@ struct table comparison_tabulate(struct arena *arena, const struct comparison *c
     const struct average unknown = {NAN, NAN};
     struct table table = table_new(
         arena, example->title,
-        text_format(arena,
-                    "The published runs, and our means over %d seeds. The true MSE, with its "
-                    "standard error, is in units of the tolerance, %g. The cost of auto counts "
-                    "more, and in solves of its own scheme.",
-                    COMPARISON_SEEDS, example->tolerance),
-        (const char *[]){"source", "method", "estimate", "levels", "cost", "true MSE", "±", NULL});
+        text_format(
+            arena,
+            "The published runs, and our means over %d seeds. The tolerance is %g, and ± is "
+            "a standard error. The cost of auto counts "
+            "more, and in solves of its own scheme.",
+            COMPARISON_SEEDS, example->tolerance),
+        (const char *[]){"source", "method", "estimate", "levels", "cost", "true MSE / tolerance",
+                         "±", NULL});
     for (size_t method = 0; method < example->refiners; method++) {
         const struct result *run = &example->published[method];
         add_row(&table, example, "published", method_name(example, method),
@@ -189,9 +191,12 @@ void comparison_draw(struct figure *figure, const struct comparison *comparison)
         }
         text_add(&figure->data, "\n");
     }
-    figure_lay_out(figure, text_format(figure->arena, "Means over %d seeds", COMPARISON_SEEDS),
-                   (struct layout){.rows = 3, .height = 1.05, .gap = 0.35, .above = FIGURE_KEY});
-    figure_say(figure, "set xrange [-0.5:%zu.5]; set pointintervalbox 0", example->refiners);
+    figure->note = "The cost of auto counts more, and in another unit";
+    figure_lay_out(
+        figure,
+        text_format(figure->arena, "Means over %d seeds, ±2 standard errors", COMPARISON_SEEDS),
+        (struct layout){.rows = 3, .height = 1.05, .gap = 0.35, .above = FIGURE_KEY});
+    figure_say(figure, "set xrange [-0.5:%zu.5]; set pointintervalbox 0.01", example->refiners);
     figure_put_key_above(figure, 1);
     plot_panel(figure, ranges[0], "cost", 2, true);
     figure_say(figure, "set arrow 1 from graph 0, first 0 rto graph 1, 0 nohead dashtype 2");
@@ -229,8 +234,8 @@ struct table comparison_judge(struct arena *arena, const struct comparison *comp
             table_add_words(&table, example->title);
             table_add_words(&table, method_name(example, method));
             add_fixed(&table, example->published[method].cost / example->published[0].cost, 2);
-            add_fixed(&table, ratio.mean, 3);
-            add_fixed(&table, ratio.error, 3);
+            add_fixed(&table, ratio.mean, 4);
+            add_fixed(&table, ratio.error, 4);
             table_add_words(&table, fabs(ratio.mean - 1) <= 2 * ratio.error ? "unclear"
                                     : ratio.mean < 1                        ? "cheaper"
                                                                             : "dearer");

@@ -102,7 +102,9 @@ struct axis axis_decades(struct range range)
 struct axis axis_along(const double *nodes, size_t count)
 {
     const double span = nodes[count - 1] - nodes[0];
-    if (count < 8 || nodes[count / 2] - nodes[0] > span / 50 || nodes[1] <= nodes[0]) {
+    const bool crowded =
+        nodes[count / 2] - nodes[0] <= span / 50 || nodes[count / 8] - nodes[0] <= span / 1000;
+    if (count < 8 || !crowded || nodes[1] <= nodes[0]) {
         return axis_linear((struct range){nodes[0], nodes[count - 1]}, 0);
     }
     return (struct axis){.range = {nodes[0] + (nodes[1] - nodes[0]) * 0.6, nodes[count - 1]},

@@ -44,7 +44,7 @@ struct axis axis_linear(struct range range, double padding);
 struct axis axis_logarithmic(struct range range);
 struct axis axis_decades(struct range range);
 
-/* For ascending nodes: logarithmic from the first one, if most of them crowd against it. */
+/* For ascending nodes: logarithmic from the first one, if many of them crowd against it. */
 struct axis axis_along(const double *nodes, size_t count);
 
 /* The value as it is plotted, and its place between 0 and 1 along the axis. */

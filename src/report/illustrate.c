@@ -138,7 +138,8 @@ static void add_quantity(struct gallery *gallery, const struct result *result, s
     if (result->solution_count > 0 && result->solution_mesh.dimension == 0) {
         solutions_draw_curves(
             figure_new(gallery, file_name(arena, "solutions", result, q),
-                       "The curve that the quantity is read from. A dot marks where it is taken."),
+                       "The curve that the quantity is read from. A dot marks a value, an extreme "
+                       "or an event."),
             result->solution_count > 1
                 ? text_format(arena, "%s, in %zu samples", quantity->name, result->solution_count)
                 : quantity->name,

@@ -29,6 +29,15 @@ static struct layout fit(struct layout layout, double aspect, size_t panels, siz
     return layout;
 }
 
+/* Both sides are lengths, so the shorter takes the longer's unit unless its numbers grow long. */
+static void share_unit(struct axis *shorter, const struct axis *longer)
+{
+    const double span = (shorter->range.high - shorter->range.low) / pow(10, longer->power);
+    if (shorter->power < longer->power && span >= 0.004) {
+        shorter->power = longer->power;
+    }
+}
+
 struct plane plane_lay_out(struct figure *figure, const char *heading, const struct range box[2],
                            size_t panels, struct layout room)
 {
@@ -36,6 +45,7 @@ struct plane plane_lay_out(struct figure *figure, const char *heading, const str
     struct plane plane = {.axes = {axis_linear(box[0], 0), axis_linear(box[1], 0)},
                           .layout = fit(room, aspect, panels, 1),
                           .panels = panels};
+    share_unit(&plane.axes[aspect > 1], &plane.axes[aspect <= 1]);
     for (size_t columns = 2; columns <= panels; columns++) {
         const struct layout other = fit(room, aspect, panels, columns);
         plane.layout = other.width > plane.layout.width ? other : plane.layout;
@@ -62,7 +72,8 @@ void plane_set_axes(struct figure *figure, const struct plane *plane, size_t pan
     const bool lowest = panel + layout->columns >= plane->panels;
     axis_set(figure, "x", &plane->axes[0], lowest && (leftmost || layout->width > 1) ? "x" : NULL,
              count_tics(layout->width, tic_spacing[0]));
-    axis_set(figure, "y", &plane->axes[1], leftmost ? "y" : NULL,
+    axis_set(figure, "y", &plane->axes[1],
+             leftmost && (lowest || layout->height > 0.5) ? "y" : NULL,
              count_tics(layout->height, tic_spacing[1]));
 }
 
@@ -315,6 +326,7 @@ void plane_draw_solutions(struct figure *figure, const char *heading, const stru
     }
     const char *outline = "";
     if (write_edges(figure, &plane, mesh, true)) {
+        figure_say(figure, "set border back"); /* or it would cover a mark on the boundary */
         outline = text_format(
             figure->arena,
             ", \\\n        data index %zu using %s with lines linewidth 0.8 linecolor rgb ink",

@@ -14,6 +14,14 @@ static double *curve_of(struct arena *arena, const struct solution_view *solutio
     return curve;
 }
 
+/* A logarithmic axis has no place for the first point. */
+static void write_curve(struct figure *figure, const struct axis *across, const struct axis *up,
+                        const double *x, const double *y, size_t count)
+{
+    const size_t first = across->logarithmic;
+    axis_write_curve(figure, across, up, x + first, y + first, count - first);
+}
+
 /* Returns whether any sample has a time at which the quantity is taken. */
 static bool write_moments(struct figure *figure, const struct axis *times,
                           const struct axis *heights, const struct solution_view *solutions,
@@ -48,8 +56,8 @@ void solutions_draw_curves(struct figure *figure, const char *heading,
     const struct axis heights = axis_linear(range, 0.05);
     for (size_t i = 0; i < count; i++) {
         figure_begin_block(figure, "time, value: one sample");
-        axis_write_curve(figure, &times, &heights, solutions[i].times, curves[i],
-                         solutions[i].time_count);
+        write_curve(figure, &times, &heights, solutions[i].times, curves[i],
+                    solutions[i].time_count);
     }
     arena_free(scratch);
     const bool marked = write_moments(figure, &times, &heights, solutions, count, quantity);
@@ -105,9 +113,9 @@ static void draw_profiles(struct figure *figure, const char *heading, const stru
     for (size_t i = 0; i < count; i++) {
         const char *name = snapshots[i].name != NULL ? snapshots[i].name : "";
         figure_begin_block(figure, text_format(arena, "x, u %s", name));
-        axis_write_curve(figure, &across, &up, line.nodes,
-                         line_order_vertices(arena, &line, mesh, snapshots[i].values),
-                         line.elements + 1);
+        write_curve(figure, &across, &up, line.nodes,
+                    line_order_vertices(arena, &line, mesh, snapshots[i].values),
+                    line.elements + 1);
         figure_say(figure, "%s data index %zu using %s:%s with lines title \"%s\" \\",
                    i == 0 ? "plot" : "    ", i, axis_column(arena, &across, 1),
                    axis_column(arena, &up, 2), name);
@@ -156,7 +164,11 @@ static const char *describe_place(struct arena *arena, const struct quantity_mar
         return high[0] > low[0] ? text_format(arena, "over [%g, %g]", low[0], high[0])
                                 : text_format(arena, "at %g", low[0]);
     }
-    return high[0] > low[0] || high[1] > low[1]
+    if ((high[0] > low[0]) != (high[1] > low[1])) {
+        return high[0] > low[0] ? text_format(arena, "on y = %g", low[1])
+                                : text_format(arena, "on x = %g", low[0]);
+    }
+    return high[0] > low[0]
                ? text_format(arena, "in [%g, %g] × [%g, %g]", low[0], high[0], low[1], high[1])
                : text_format(arena, "at (%g, %g)", low[0], low[1]);
 }

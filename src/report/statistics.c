@@ -151,7 +151,7 @@ void statistics_draw_distribution(struct figure *figure, const struct quantity_r
     if (quantity->quantile_count > 0) {
         write_quantiles(figure, &values, quantity->quantiles, quantity->quantile_count);
         figure_say(figure, "     data index 3 using %s:1 with points \\", column);
-        figure_say(figure, "        pointtype 7 pointsize 0.6 linecolor rgb orange notitle, \\");
+        figure_say(figure, "        pointtype 7 pointsize 0.6 linecolor rgb ink notitle, \\");
     }
     figure_say(figure, "     data index 2 using %s:1 with lines \\", column);
     figure_say(figure, "        dashtype 2 linecolor rgb ink title \"mean\"");

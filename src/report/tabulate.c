@@ -106,7 +106,8 @@ struct table tabulate_summary(struct arena *arena, const struct result *result)
 struct table tabulate_answers(struct arena *arena, const struct result *result)
 {
     struct table table = table_new(
-        arena, result->title, "Each mean with its 95% interval, which includes the bias.",
+        arena, result->title,
+        "Each mean with its 95% interval, which allows for the bias and for rare outcomes.",
         (const char *[]){"quantity", "mean", "from", "to", "rmse", "rmse asked for", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {
         const struct quantity_result *quantity = &result->quantities[q];

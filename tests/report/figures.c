@@ -4,6 +4,7 @@
  */
 #include "report/gnuplot.h"
 #include "report/illustrate.h"
+#include "report/plane.h"
 #include "report/raster.h"
 #include "report/solutions.h"
 #include "report/specimen.h"
@@ -82,6 +83,34 @@ START_TEST(logarithmic_axes_have_numbers)
         axis_set(figure, "y", &axis, NULL, 4);
         const size_t numbers = occurrences(figure->script.bytes, "\"\" ");
         ck_assert_msg(numbers >= 2 && numbers <= 6, "%s", figure->script.bytes);
+    }
+}
+END_TEST
+
+/** ## A stiff start is spread out
+ *
+ * A quarter of these steps cover six decades of a transient, which a linear axis would hide.
+ */
+START_TEST(a_transient_gets_a_logarithmic_axis)
+{
+    double even[41], graded[41];
+    for (int i = 0; i <= 40; i++) {
+        even[i] = i;
+        graded[i] = i == 0 ? 0 : i <= 10 ? pow(4, i - 10) : i - 9;
+    }
+    ck_assert(!axis_along(even, 41).logarithmic);
+    ck_assert(axis_along(graded, 41).logarithmic);
+}
+END_TEST
+
+/** ## The sides of a thin domain have one unit */
+START_TEST(a_plane_has_one_unit)
+{
+    const struct range boxes[][2] = {{{0, 0.1}, {0, 0.01}}, {{0, 2e-5}, {0, 1e-3}}};
+    for (size_t i = 0; i < COUNT_OF(boxes); i++) {
+        struct figure *figure = figure_new(&(struct gallery){.arena = test_arena}, "fin", "");
+        const struct plane plane = plane_lay_out(figure, "", boxes[i], 1, (struct layout){0});
+        ck_assert_int_eq(plane.axes[0].power, plane.axes[1].power);
     }
 }
 END_TEST
@@ -184,4 +213,5 @@ START_TEST(every_panel_is_filled)
 END_TEST
 
 CHAPTER("Figures", rasters_are_faithful, axes_have_short_numbers, logarithmic_axes_have_numbers,
-        thinning_keeps_a_spike, every_kind_of_result_is_drawn, every_panel_is_filled)
+        a_transient_gets_a_logarithmic_axis, a_plane_has_one_unit, thinning_keeps_a_spike,
+        every_kind_of_result_is_drawn, every_panel_is_filled)
