@@ -85,6 +85,7 @@ static bool print_outcome(const amlmc_experiment *experiment, const struct optio
 {
     const amlmc_result *result = amlmc_experiment_result(experiment);
     const bool is_printed =
+        options->csv_is_output ||
         print(options->json ? amlmc_result_json(result) : amlmc_result_text(result));
     for (size_t i = 0; amlmc_result_warning(result, i) != NULL; i++) {
         fprintf(stderr, "amlmc: warning: %s\n", amlmc_result_warning(result, i));

@@ -34,7 +34,7 @@ const char options_help[] =
     "For sample:\n"
     "  --samples N      how many (required)\n"
     "  --errors         add the adjoint error estimates\n"
-    "  --csv PATH       write a row per sample; - is standard output\n"
+    "  --csv PATH       write a row per sample; - prints the rows and nothing else\n"
     "\n"
     "Exit status: 0 done and the tolerance met; 2 bad usage or input; 3 ran, but\n"
     "cannot vouch for the tolerance; 1 anything else. See also: man amlmc\n";
@@ -204,11 +204,15 @@ static bool read_values(struct options *options, const struct words *words)
     options->folder = words->values[OUTPUT];
     options->backend = words->values[BACKEND];
     const char *csv = words->values[CSV];
-    options->csv = csv != NULL && strcmp(csv, "-") == 0 ? "/dev/stdout" : csv;
+    options->csv_is_output = csv != NULL && strcmp(csv, "-") == 0;
+    options->csv = options->csv_is_output ? "/dev/stdout" : csv;
     options->json = words->values[JSON] != NULL;
     options->quiet = words->values[QUIET] != NULL;
     options->resume = words->values[RESUME] != NULL;
     options->errors = words->values[ERRORS] != NULL;
+    if (options->csv_is_output && options->json) {
+        return complain(options, "--csv - and --json both need standard output; give --csv a path");
+    }
     if (options->resume && options->folder == NULL) {
         return complain(options, "--resume needs -o DIR, the folder that holds the checkpoint");
     }

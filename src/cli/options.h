@@ -23,6 +23,7 @@ struct options {
     bool has_seed;
     uint64_t seed, threads, samples;
     const char *folder, *backend, *csv;
+    bool csv_is_output; /* the rows take the place of the result on standard output */
     bool json, quiet, resume, errors;
     char complaint[512];
 };

@@ -168,7 +168,7 @@ struct table tabulate_differences(struct arena *arena, const struct result *resu
 {
     struct table table =
         table_new(arena, result->title,
-                  "Each level's difference from the one below, and its estimated error.",
+                  "The difference of each level from the one below, and its estimated error.",
                   (const char *[]){"quantity", "level", "mean", "variance", "per level",
                                    "adjoint estimate", NULL});
     for (size_t q = 0; q < result->quantity_count; q++) {

@@ -145,8 +145,10 @@ START_TEST(each_row_of_the_table_belongs_together)
         ck_assert_double_eq_tol(cells[2] + cells[3], exp(-cells[1]), 1e-4);
     }
     ck_assert_str_eq(next, "\n");
-    expect(AMLMC("sample", saved(DECAY), "--samples", "2", "--csv", "-", "--quiet"), 0,
-           "sample,k,final\n1,1.", "");
+    const char *file = saved(DECAY);
+    expect(AMLMC("sample", file, "--samples", "2", "--csv", table, "--quiet"), 0, "final", "");
+    ck_assert_str_eq(AMLMC("sample", file, "--samples", "2", "--csv", "-").out, contents_of(table));
+    expect(AMLMC("sample", file, "--samples", "2", "--csv", "-", "--json"), 2, "", "both need");
 }
 END_TEST
 
