@@ -70,7 +70,8 @@ INLINE stored *destination(const union area *areas, const struct step *step)
 #ifdef SLEEF
 static void run_elementary(const struct step *step, const union area *areas, size_t lanes)
 {
-    static vector (*const unary[])(vector) = {
+    /* The type is SLEEF's own, since some of its versions return const vectors. */
+    static __typeof__(SLEEF(exp, u10)) *const unary[] = {
         [EXPR_FLOOR] = SLEEF(floor, ),  [EXPR_EXP] = SLEEF(exp, u10),
         [EXPR_LOG] = SLEEF(log, u35),   [EXPR_LOG10] = SLEEF(log10, u10),
         [EXPR_SIN] = SLEEF(sin, u35),   [EXPR_COS] = SLEEF(cos, u35),

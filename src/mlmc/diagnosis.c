@@ -22,10 +22,9 @@ static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
     const double sd = sqrt(tally_variance(base));
     if (sd == 0 && base->count > 1) {
         notes_add(warnings,
-                  "%s had the same value in all %llu samples. An outcome rarer than about one in "
-                  "%llu would have been missed; to look for one, raise `pilot`.",
-                  goal->name, (unsigned long long)base->count,
-                  (unsigned long long)base->count / 3 + 1);
+                  "%s had the same value in all %llu samples. A rarer outcome could have been "
+                  "missed; to look for one, raise `pilot`.",
+                  goal->name, (unsigned long long)base->count);
     } else if (standing->jump > standing->rmse) {
         notes_add(
             warnings,

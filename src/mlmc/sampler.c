@@ -175,12 +175,13 @@ static void evaluate_round(struct sampler *sampler, struct request *request, siz
 {
     const struct team *team = &sampler->execution->team;
     const size_t stride = ranks(sampler), own = (blocks + stride - 1 - team->rank) / stride;
-    const double work = series_work(request->series) * (double)(own * request->block_size);
+    const bool is_large =
+        own > 1 &&
+        series_work(request->series) * (double)(own * request->block_size) > PARALLEL_WORK;
     request->round_first = request->next;
     each_array(team, request, blocks, clear);
     /* The team's size never varies, since a runtime ends the threads that a smaller one omits. */
-#pragma omp parallel for schedule(dynamic)                                                         \
-    num_threads((int)sampler->threads) if (own > 1 && work > PARALLEL_WORK)
+#pragma omp parallel for schedule(dynamic) num_threads((int)sampler->threads) if (is_large)
     for (size_t i = 0; i < own; i++) {
         if (request->stop == 0) {
             const struct block block = block_at(request, i * stride + team->rank);
@@ -190,7 +191,7 @@ static void evaluate_round(struct sampler *sampler, struct request *request, siz
             request->stop |= watch(sampler);
         }
     }
-    (void)work;
+    (void)is_large;
     each_array(team, request, blocks, team_share);
     request->stop = (unsigned)team_any(team, request->stop | watch(sampler));
 }
