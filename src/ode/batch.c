@@ -19,6 +19,10 @@ enum { DEPTHS = 4, CUT = 5, MARCHING = DEPTHS };
 /* A retry may need this many times less than the most that a grid may. */
 enum { RETRY_THRIFT = 4 };
 
+/* A finer solve refutes an error estimate by a change so many times as large, beyond rounding. */
+static const double UNFORESEEN = 50;
+static const double ROUNDING = 1e-12;
+
 /* The grid with each element cut into CUT^depth steps. */
 struct course {
     struct timeline timeline;
@@ -260,29 +264,40 @@ static void adopt_difference(const struct workspace *workspace, size_t q, size_t
     }
 }
 
-/* The adjoint speaks only of the peak that was found, and another may truly be higher. So peaks are
- * looked for again with finer steps, and one found elsewhere overrules the adjoint. */
-static void check_peaks(struct workspace *workspace, const struct attempt *attempt,
-                        struct batch *batch)
+static bool peak_is_elsewhere(const struct workspace *workspace, size_t depth, size_t q,
+                              size_t lane)
+{
+    const size_t at = PEAK_STEP * LANES + lane;
+    const size_t found = (size_t)workspace->sightings[q].rows[0][at];
+    const size_t finer = (size_t)workspace->finer_sightings[q].rows[0][at];
+    return fabs((double)workspace->courses[depth + 1]->timeline.elements[finer] -
+                (double)workspace->courses[depth]->timeline.elements[found]) > 1;
+}
+
+/* The adjoint speaks only of what the computed solution does. The true one may have a higher peak
+ * elsewhere, or pass a threshold that wakes a term such as max(x - 1, 0). A solve with finer steps
+ * that shows either overrules the adjoint. */
+static void check_unseen(struct workspace *workspace, const struct attempt *attempt,
+                         struct batch *batch)
 {
     const struct system *system = workspace->mesh->system;
     struct engine *engine = &workspace->engine;
-    const struct timeline *coarse = engine->timeline;
-    if (!system->has_peaks || attempt->depth + 1 >= workspace->depths) {
+    const bool dormant = system->triggers.dormant && !system->model->as_paper;
+    if (!(system->has_peaks || dormant) || attempt->depth + 1 >= workspace->depths) {
         return;
     }
     struct course *course = course_at(workspace, attempt->depth + 1);
     engine->timeline = &course->timeline;
     forward_solve(engine, &course->latest, workspace->finer_sightings, workspace->finer_values);
     for (size_t q = 0; q < system->observable_count; q++) {
-        for (size_t lane = 0; system->observables[q].kind == OBSERVE_PEAK && lane < attempt->count;
-             lane++) {
-            const size_t at = q * LANES + lane;
-            const double found = workspace->sightings[q].rows[0][PEAK_STEP * LANES + lane];
-            const double finer = workspace->finer_sightings[q].rows[0][PEAK_STEP * LANES + lane];
-            if (isfinite(workspace->finer_values[at] - workspace->values[at]) &&
-                fabs((double)course->timeline.elements[(size_t)finer] -
-                     (double)coarse->elements[(size_t)found]) > 1) {
+        const bool peak = system->observables[q].kind == OBSERVE_PEAK;
+        for (size_t lane = 0; lane < attempt->count; lane++) {
+            const double value = workspace->values[q * LANES + lane];
+            const double change = fabs(workspace->finer_values[q * LANES + lane] - value);
+            const double foreseen = fabs(batch->errors[q * LANES + attempt->samples[lane]]);
+            if (isfinite(change) &&
+                ((dormant && change > UNFORESEEN * foreseen + ROUNDING * fabs(value)) ||
+                 (peak && peak_is_elsewhere(workspace, attempt->depth, q, lane)))) {
                 adopt_difference(workspace, q, lane, attempt->samples[lane], batch);
             }
         }
@@ -309,7 +324,7 @@ static void solve_on_grid(struct workspace *workspace, const struct attempt *att
         }
     }
     if (batch->errors) {
-        check_peaks(workspace, attempt, batch);
+        check_unseen(workspace, attempt, batch);
     }
     batch->extra_work += is_first(workspace, attempt) ? 0 : (double)attempt->count * course->work;
 }

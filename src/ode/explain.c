@@ -92,6 +92,30 @@ static void note_headway(void *context, const struct march_step *step)
     }
 }
 
+/* The rough march may succeed where the run's did not, and then no quantity can be named. */
+static void explain_quantity(const struct ode_model *model, const struct march_request *request,
+                             struct text *text)
+{
+    for (size_t q = 0; q < model->quantity_count; q++) {
+        const struct crossing_search *search = request->sightings[q].search;
+        if (!isfinite(request->values[q * LANES]) &&
+            !(search && search->step[0] == CROSSING_NONE)) {
+            text_add(text,
+                     "the expression of '%s' %s. Check it for a root or "
+                     "logarithm of a negative number, which max(..., 0) would guard, and for a "
+                     "division by zero%s.",
+                     model->quantities[q].name,
+                     model->quantities[q].kind == ODE_VALUE ? "is not a finite number"
+                                                            : "does not stay a finite number",
+                     search ? ", which multiplying both sides by the divisor would avoid" : "");
+            return;
+        }
+    }
+    text_add(text, "a quantity is not a finite number, although a rough solve goes on. "
+                   "Check the quantities and the equations for a root or logarithm of a "
+                   "negative number or a division by zero, and guard it with max(..., 0).");
+}
+
 static void explain_unsolved(const struct march_plan *plan, const double *point, struct text *text)
 {
     const struct system *system = plan->method->system;
@@ -118,21 +142,18 @@ static void explain_unsolved(const struct march_plan *plan, const double *point,
         headway.state[i] =
             expr_evaluate(model->graph, model->states[i].initial, model->parameters.draws, point);
     }
-    const struct march_report report =
-        march_run(marcher_new(brief, plan->method), plan,
-                  &(struct march_request){.points = engine_spread_point(brief, system, point),
+    const struct march_request request = {.points = engine_spread_point(brief, system, point),
                                           .count = 1,
                                           .careful = true,
                                           .sightings = forward_sightings(brief, system),
                                           .values = lanes_new(brief, system->observable_count),
                                           .witness = note_headway,
-                                          .context = &headway});
+                                          .context = &headway};
+    const struct march_report report = march_run(marcher_new(brief, plan->method), plan, &request);
     if (headway.time < model->end && !report.exhausted[0]) {
         explain_stall(&headway, text);
     } else {
-        text_add(text, "a quantity is not a finite number, although a rough solve goes on. "
-                       "Check the quantities and the equations for a root or logarithm of a "
-                       "negative number or a division by zero, and guard it with max(..., 0).");
+        explain_quantity(model, &request, text);
     }
     arena_free(brief);
 }

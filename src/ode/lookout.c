@@ -111,6 +111,39 @@ void lookout_survey(struct lookout *lookout, const struct trial *trial, double *
     }
 }
 
+/* If a curve changes sign through a pole, it is twice as large in the middle of the step as at the
+ * end on the same side. Through zero it is smaller, and across a jump the same. */
+static bool is_unbounded(const struct post *post, size_t lane)
+{
+    const double first = post->cubics[PART_FIRST][lane];
+    const double middle = post->cubics[PART_SECOND][lane];
+    const double last = post->cubics[PART_SECOND][(CUBIC_ROWS - 1) * LANES + lane];
+    return first * last < 0 && fmax(middle / first, middle / last) > 1.5;
+}
+
+static void straighten(const struct post *post, size_t lane, bool infinite)
+{
+    double highest = heights(post, PART_WHOLE)[lane];
+    for (enum part part = PART_FIRST; part < PARTS; part++) {
+        double *b = post->cubics[part] + lane;
+        const double first = infinite ? NAN : b[0], last = b[(CUBIC_ROWS - 1) * LANES];
+        b[0] = first;
+        b[LANES] = (2 * first + last) / 3;
+        b[2 * LANES] = (first + 2 * last) / 3;
+        highest = isnan(highest + first) ? NAN : fmax(highest, fmax(first, last));
+    }
+    heights(post, PART_SECOND)[lane] = highest;
+}
+
+void lookout_straighten(struct lookout *lookout, size_t lane, bool pole)
+{
+    for (size_t q = 0; q < lookout->system->observable_count; q++) {
+        if (is_followed(lookout, q)) {
+            straighten(&lookout->posts[q], lane, pole && is_unbounded(&lookout->posts[q], lane));
+        }
+    }
+}
+
 static void search_halves(const struct lookout *lookout, size_t q, const struct trial *trial,
                           const bool *chosen)
 {

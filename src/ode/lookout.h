@@ -27,6 +27,10 @@ void lookout_arrive(struct lookout *lookout, size_t node, const double *state);
 void lookout_survey(struct lookout *lookout, const struct trial *trial, double *curves,
                     double *misfits);
 
+/* The trial last surveyed holds a switch or a pole in this lane, where a cubic would overshoot.
+ * Each curve is taken as straight on each half, or as no number if it passes through infinity. */
+void lookout_straighten(struct lookout *lookout, size_t lane, bool pole);
+
 /* Takes in the trial last surveyed, in the chosen lanes. */
 void lookout_take(struct lookout *lookout, const struct trial *trial, const bool *chosen);
 

@@ -11,6 +11,9 @@
 /* A state below this share of the most it has been is held to an absolute error. */
 static const double NEGLIGIBLE = 1e-3;
 
+/* For a state that revives, that most shrinks by this factor with each step. */
+static const double FORGETTING = 0.25;
+
 /* Differences below this share of a lane's largest state may be its rounding error. */
 static const double ROUNDING = 1e-15;
 
@@ -21,6 +24,9 @@ static const double SHORTEST_FOR_CURVES = 1.0 / 4096;
 /* An implicit step of many times of growth stifles that growth, and a small state shows no error.
  */
 static const double MOST_GROWTHS = 2;
+
+/* On the tiny step that passes a pole, growth of this order is a blow-up. */
+static const double GROWTHS_AT_POLE = 1e-2;
 
 /* For the model of work. */
 static const double NEWTON_ITERATIONS = 4;
@@ -34,7 +40,7 @@ struct marcher {
     struct lookout *lookout;
     struct trial trial;
     double *state, *reach; /* a row for each state and curve: its value, and its greatest size */
-    double *spare, *curves, *misfits, *sensed, *excess, *noise;
+    double *spare, *curves, *misfits, *sensed, *excess, *noise, *quiet;
     struct pace_rules rules;
     struct pace paces[LANES];
     size_t tries[LANES];
@@ -64,6 +70,7 @@ struct marcher *marcher_new(struct arena *arena, const struct method *method)
     marcher->sensed = lanes_new(arena, SENSOR_ALARMS + system->triggers.arguments.count);
     marcher->excess = lanes_new(arena, 1);
     marcher->noise = lanes_new(arena, 1);
+    marcher->quiet = lanes_new(arena, 1);
     return marcher;
 }
 
@@ -91,7 +98,7 @@ double march_try_work(const struct method *method)
     return PARTS * part + routine_work(method->routines[ROLE_SENSE]) + PACING_WORK;
 }
 
-static const double *end_of(const struct marcher *marcher, enum part part)
+static double *end_of(const struct marcher *marcher, enum part part)
 {
     const size_t earlier = marcher->engine.method->scheme.stages - 1;
     return marcher->trial.stages[part] + earlier * marcher->system->size * LANES;
@@ -129,6 +136,11 @@ VECTORISED static void weigh_state(double *restrict excess, const double *restri
     }
 }
 
+static bool revives(const struct marcher *marcher, size_t row)
+{
+    return marcher->plan->revives && row < marcher->system->size && marcher->plan->revives[row];
+}
+
 static void weigh_states(struct marcher *marcher)
 {
     const struct march_plan *plan = marcher->plan;
@@ -137,17 +149,35 @@ static void weigh_states(struct marcher *marcher)
         marcher->excess[lane] = 0;
     }
     for (size_t i = 0; i < marcher->system->size; i++) {
-        weigh_state(marcher->excess, marcher->noise, end_of(marcher, PART_WHOLE) + i * LANES,
+        weigh_state(marcher->excess, revives(marcher, i) ? marcher->quiet : marcher->noise,
+                    end_of(marcher, PART_WHOLE) + i * LANES,
                     end_of(marcher, PART_SECOND) + i * LANES, marcher->reach + i * LANES,
                     plan->tolerance, lanes);
     }
 }
 
-/* A curve that ceases to be a number is closed in on, since an event may come just before. */
+static bool passes_pole(const struct marcher *marcher, size_t lane)
+{
+    const struct triggers *triggers = &marcher->system->triggers;
+    for (size_t i = 0; i < triggers->arguments.count; i++) {
+        if (triggers->kinds[i] == TRIGGER_POLE &&
+            marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane] == ALARM_CROSSED) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A curve that ceases to be a number is closed in on, since an event may come just before. A scheme
+ * may pass through infinity with no error at all, as on y' = y / (1 - t). */
 static double lane_excess(const struct marcher *marcher, size_t lane, double length)
 {
     const struct march_plan *plan = marcher->plan;
     double excess = marcher->excess[lane];
+    if (passes_pole(marcher, lane) &&
+        marcher->sensed[SENSOR_GROWTHS * LANES + lane] > GROWTHS_AT_POLE) {
+        return INFINITY;
+    }
     if (!plan->magnitudes || !isfinite(excess)) {
         return 0 * excess;
     }
@@ -206,6 +236,7 @@ static void set_value(struct marcher *marcher, size_t row, size_t lane, double v
     const double size = fabs(value);
     double *reach = &marcher->reach[row * LANES + lane];
     marcher->state[row * LANES + lane] = value;
+    *reach *= revives(marcher, row) && size > 0 ? FORGETTING : 1;
     *reach = size > *reach ? size : *reach;
     if (row < marcher->system->size && ROUNDING * size > marcher->noise[lane]) {
         marcher->noise[lane] = ROUNDING * size;
@@ -238,13 +269,17 @@ static bool decide(struct marcher *marcher, size_t lane)
     struct pace *pace = &marcher->paces[lane];
     const double to = marcher->trial.times[2][lane];
     const bool exhausted = ++marcher->tries[lane] > marcher->plan->most_tries;
+    const enum alarm alarm = lane_alarm(marcher, lane, to - pace->time);
     const enum pace_verdict verdict =
-        exhausted
-            ? PACE_LOST
-            : pace_judge(pace, &marcher->rules, to, lane_excess(marcher, lane, to - pace->time),
-                         lane_alarm(marcher, lane, to - pace->time));
+        exhausted ? PACE_LOST
+                  : pace_judge(pace, &marcher->rules, to,
+                               lane_excess(marcher, lane, to - pace->time), alarm);
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
+        const bool pole = passes_pole(marcher, lane);
+        if (pole || alarm != ALARM_NONE) {
+            lookout_straighten(marcher->lookout, lane, pole);
+        }
         take_step(marcher, lane);
     } else if (verdict == PACE_LOST) {
         marcher->going[lane] = false;
@@ -254,6 +289,21 @@ static bool decide(struct marcher *marcher, size_t lane)
         }
     }
     return verdict == PACE_TAKEN;
+}
+
+/* The whole step is looked at, but with the end that would be kept: a switch that lay between the
+ * two ends would otherwise be passed unseen. */
+static void sense(struct marcher *marcher)
+{
+    const struct trial *trial = &marcher->trial;
+    for (size_t i = 0; i < marcher->system->size; i++) {
+        memcpy(end_of(marcher, PART_WHOLE) + i * LANES, end_of(marcher, PART_SECOND) + i * LANES,
+               marcher->engine.lanes * sizeof(double));
+    }
+    engine_run(&marcher->engine, ROLE_SENSE, 0,
+               &(struct routine_call){.clock = trial->clocks[PART_WHOLE],
+                                      .inputs = {marcher->state, trial->stages[PART_WHOLE]},
+                                      .outputs = {marcher->sensed}});
 }
 
 /* Every lane that is still on its way to the node tries a step; the others try one of no length.
@@ -283,12 +333,9 @@ static bool try_steps(struct marcher *marcher, size_t node)
     for (enum part part = 0; part < PARTS; part++) {
         solve_part(marcher, part);
     }
-    engine_run(&marcher->engine, ROLE_SENSE, 0,
-               &(struct routine_call){.clock = trial->clocks[PART_WHOLE],
-                                      .inputs = {marcher->state, trial->stages[PART_WHOLE]},
-                                      .outputs = {marcher->sensed}});
     lookout_survey(marcher->lookout, trial, marcher->curves, marcher->misfits);
     weigh_states(marcher);
+    sense(marcher);
     for (size_t lane = 0; lane < lanes; lane++) {
         chosen[lane] = chosen[lane] && decide(marcher, lane);
     }
@@ -304,7 +351,7 @@ static void set_out(struct marcher *marcher, size_t lane)
     marcher->paces[lane] = pace_begin(&marcher->rules, system->model->start);
     marcher->tries[lane] = 0;
     marcher->going[lane] = lane < marcher->request->count;
-    marcher->noise[lane] = 1e-300;
+    marcher->noise[lane] = marcher->quiet[lane] = MARCH_SMALLEST;
     for (size_t row = 0; row < system->size + system->observable_count; row++) {
         const double value = row < system->size ? marcher->engine.initial[row * LANES + lane] : 0;
         marcher->reach[row * LANES + lane] = value == 0 && magnitudes ? magnitudes[row] : 0;

@@ -9,12 +9,17 @@
 
 #include "ode/forward.h"
 
+/* No state is followed below this size. */
+#define MARCH_SMALLEST 1e-300
+
 struct march_plan {
     const struct method *method; /* from method_new_marching */
     struct timeline stops;
     /* The size that each state reaches, then each quantity's curve; or NULL for steps that need
      * only be solvable. */
     const double *magnitudes;
+    /* For each state, whether it is held to a relative error however small it gets; or NULL. */
+    const bool *revives;
     double tolerance;  /* on a step's error relative to the state */
     double longest;    /* step */
     double refinement; /* 1 at first; whatever else limits a step, limits it this much more */

@@ -39,6 +39,7 @@ static enum status plan_march(const struct ode *ode, struct ode_mesh *mesh, stru
     return STATUS_OK;
 }
 
+/* A march has no grid to show. */
 static enum status discretise(const struct ode *ode, struct arena *arena, struct grid grid,
                               struct discretisation *result, struct fault *fault)
 {
@@ -57,7 +58,7 @@ static enum status discretise(const struct ode *ode, struct arena *arena, struct
                                       .elements = grid.elements,
                                       .cells = grid.elements,
                                       .lanes = MARCHING_LANES,
-                                      .view = {.step_count = grid.elements,
+                                      .view = {.step_count = method ? grid.elements : 0,
                                                .times = grid.nodes,
                                                .region_count = grid.region_count,
                                                .region_starts = grid.region_starts}};
@@ -88,6 +89,13 @@ static void note_choice(struct ode *ode, const struct choice *choice)
                   "The equations are stiff and %s does not damp, so it may need very fine meshes; "
                   "dG1 does damp.",
                   scheme);
+    }
+    if (choice->lost) {
+        notes_add(
+            &ode->warnings,
+            "'%s' fades until rounding hides it, and the equations would later make it grow "
+            "again. That growth may be missed; solve for its logarithm, or add a small source.",
+            choice->lost);
     }
     if (choice->marches) {
         notes_add(&ode->notes,

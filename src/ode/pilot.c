@@ -3,6 +3,7 @@
 #include "ode/pilot.h"
 
 #include "ode/grading.h"
+#include "ode/revival.h"
 #include "random/points.h"
 
 #include <math.h>
@@ -24,8 +25,9 @@ static const double BURST = 1e-3;
 /* The samples' features lie apart if a grid for them all has so many times the steps of one. */
 static const double APART = 8;
 
-/* Of the first march and of the second, besides those for the shared switches. */
-enum { ROUGH_TRIES = 5000, MOST_TRIES = 200000 };
+/* Of the first march and of the second, besides those for the shared switches; and what following
+ * the states that revive may add to three times the steps. */
+enum { ROUGH_TRIES = 5000, MOST_TRIES = 200000, REVIVAL_TRIES = 50000 };
 
 /* One sample gives way to the liveliest of so many points, if that is so many times livelier. */
 enum { CANDIDATES = 32 * LANES, LIVELIER = 4 };
@@ -34,6 +36,7 @@ struct findings {
     struct arena *arena;
     const struct march_plan *plan;
     struct track tracks[LANE_GROUP];
+    struct revival *revival;
     double *magnitudes;
     double stiffness;           /* the most times of decay in a step */
     double growth;              /* the fastest rate */
@@ -127,6 +130,7 @@ static void note_step(void *context, const struct march_step *step)
         grid_locate(&(struct grid){stops->steps, stops->nodes, NULL, 0, NULL}, step->to);
     const double share = (step->to - step->from) / (step->to - stops->nodes[stop]);
     track_add(findings->arena, &findings->tracks[step->lane], step->to);
+    revival_note(findings->revival, step);
     double *longest = &findings->longest[step->lane];
     *longest = fmax(*longest, step->to - step->from);
     findings->sharp |= share < SHARP && step->to - step->from < BURST * *longest;
@@ -150,6 +154,7 @@ static struct findings explore(struct arena *arena, struct marcher *marcher,
     struct findings findings = {
         .arena = arena,
         .plan = plan,
+        .revival = revival_new(arena, system),
         .magnitudes = NEW_ARRAY(arena, double, system->size + system->observable_count)};
     const struct march_report report =
         march_run(marcher, plan,
@@ -243,6 +248,35 @@ static struct grid lay_grids(struct arena *arena, const struct findings *finding
     return found;
 }
 
+/* Marches again if some states fade and may revive. Returns whether that led to new findings. */
+static bool follow_revival(struct arena *arena, struct marcher *marcher, const double *points,
+                           struct findings *findings, struct choice *choice)
+{
+    const struct ode_model *model = choice->plan.method->system->model;
+    struct march_plan plan = choice->plan;
+    plan.revives = model->as_paper
+                       ? NULL
+                       : revival_find(arena, findings->revival, plan.method, points, INFINITY);
+    if (!plan.revives) {
+        return false;
+    }
+    plan.most_tries = REVIVAL_TRIES + (size_t)(3 * mean_steps(findings));
+    const struct findings closer = explore(findings->arena, marcher, &plan, points);
+    const bool *lost = closer.exhausted ? plan.revives
+                                        : revival_find(findings->arena, closer.revival, plan.method,
+                                                       points, MARCH_SMALLEST / STEP_TOLERANCE);
+    for (size_t i = model->state_count; lost && i-- > 0;) {
+        choice->lost = lost[i] ? model->states[i].name : choice->lost;
+    }
+    if (closer.exhausted) {
+        return false;
+    }
+    choice->plan.revives = plan.revives;
+    *findings = closer;
+    findings->plan = &choice->plan;
+    return true;
+}
+
 /* A first march, which need only be solvable, finds the magnitudes by which a second is judged. */
 static void look_ahead(struct arena *arena, const struct system *system, const double *times,
                        struct choice *choice)
@@ -256,10 +290,14 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
     choice->plan.magnitudes =
         COPY_ARRAY(arena, double, findings.magnitudes, system->size + system->observable_count);
     choice->plan.most_tries += MOST_TRIES;
-    const bool astray = may_go_astray(&findings, system);
-    const bool judged = model->elements == 0 || system->triggers.arguments.count > 0 || astray;
+    bool astray = may_go_astray(&findings, system);
+    bool judged = model->elements == 0 || system->triggers.arguments.count > 0 || astray;
     if (judged) {
         findings = explore(brief, marcher, &choice->plan, points);
+    }
+    if (follow_revival(arena, marcher, points, &findings, choice)) {
+        judged = true;
+        astray = model->elements > 0;
     }
     choice->stiff = is_stiff(&findings, model);
     if (choice->scheme == SCHEME_DEFAULT) {

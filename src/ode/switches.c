@@ -229,8 +229,8 @@ static struct trigger trigger_of_division(struct expr_graph *graph, expr_id divi
     if (node.op == EXPR_ABS) {
         return (struct trigger){TRIGGER_SIGN, node.operands[0]}; /* as in v / abs(v) */
     }
-    const bool pole = (node.kinds & EXPR_STATE) && node.op != EXPR_SQRT && node.op != EXPR_POWER &&
-                      !(holds & HOLDS_SMOOTH_SWITCH);
+    const bool pole =
+        node.op != EXPR_SQRT && node.op != EXPR_POWER && !(holds & HOLDS_SMOOTH_SWITCH);
     return (struct trigger){TRIGGER_POLE, pole ? divisor : EXPR_NONE};
 }
 
@@ -241,6 +241,15 @@ static struct trigger trigger_of(struct expr_graph *graph, expr_id id, unsigned 
     const struct expr_node node = expr_node(graph, id);
     if (node.op == EXPR_DIVIDE) {
         return trigger_of_division(graph, node.operands[1], holds);
+    }
+    if (node.op == EXPR_TAN) {
+        return (struct trigger){TRIGGER_POLE, expr_unary(graph, EXPR_COS, node.operands[0])};
+    }
+    if (node.op == EXPR_ATAN2) {
+        const expr_id behind =
+            expr_binary(graph, EXPR_LESS, node.operands[1], expr_constant(graph, 0));
+        return (struct trigger){
+            TRIGGER_POLE, expr_select(graph, behind, node.operands[0], expr_constant(graph, NAN))};
     }
     if (node.op == EXPR_FLOOR) {
         return (struct trigger){TRIGGER_VALUE, id};
@@ -277,10 +286,12 @@ struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
         }
         const uint32_t uses =
             trigger.argument == EXPR_NONE ? 0 : expr_kinds(graph, trigger.argument);
-        if ((uses & EXPR_STATE) || (uses & random_time) == random_time) {
+        const uint32_t enough = trigger.kind == TRIGGER_POLE ? EXPR_TIME : random_time;
+        if ((uses & EXPR_STATE) || (uses & enough) == enough) {
             kinds[triggers.arguments.count] = trigger.kind;
             arguments[triggers.arguments.count++] = trigger.argument;
             triggers.abrupt |= trigger.kind == TRIGGER_SIGN || trigger.kind == TRIGGER_VALUE;
+            triggers.dormant |= trigger.kind == TRIGGER_CORNER || trigger.kind == TRIGGER_SMOOTH;
         }
     }
     return triggers;

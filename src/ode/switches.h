@@ -28,16 +28,18 @@ enum trigger_kind {
     TRIGGER_VALUE,  /* or changes at all */
     TRIGGER_SMOOTH, /* a bell or sigmoid, while the argument is of order one */
     TRIGGER_CORNER, /* in a state, where the argument changes sign */
-    TRIGGER_POLE    /* likewise; beyond it lies another branch of solutions */
+    TRIGGER_POLE    /* likewise, or the cut of atan2; beyond it lies another branch */
 };
 
 struct triggers {
     struct expr_list arguments;
     const enum trigger_kind *kinds;
-    bool abrupt; /* some are of the first two kinds */
+    bool abrupt;  /* some are of the first two kinds */
+    bool dormant; /* some are of the next two, and may do nothing until a threshold is passed */
 };
 
-/* Those beneath the roots that depend on a state, or on time and a random parameter. */
+/* Those beneath the roots that depend on a state, or on time and a random parameter; and poles in
+ * time alone. */
 struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
                                   struct expr_list roots);
 

@@ -117,7 +117,8 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
     struct routine_signature signature = {.inputs = {element.start}};
     expr_id cubic[CUBIC_ROWS];
     expr_id peak[PEAK_ROWS];
-    if (observable->kind == OBSERVE_VALUE) {
+    const enum observable_kind kind = observable->kind;
+    if (kind == OBSERVE_VALUE) {
         signature.outputs[0] = (struct expr_list){
             1, system_at(system, blueprint->arena, (struct expr_list){1, &observable->curve},
                          expr_constant(system->graph, observable->time), element.start.ids)};
@@ -126,7 +127,7 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
         signature.inputs[1] = element.stages;
         signature.outputs[0] = (struct expr_list){CUBIC_ROWS, cubic};
     }
-    if (observable->kind == OBSERVE_PEAK) {
+    if (kind == OBSERVE_PEAK) {
         signature.inputs[2] =
             (struct expr_list){PEAK_ROWS, system_variables(system, blueprint->arena, PEAK_ROWS)};
         memcpy(peak, signature.inputs[2].ids, sizeof peak);

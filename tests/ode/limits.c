@@ -54,7 +54,7 @@ START_TEST(undefined_numbers_are_traced)
                   "the parameter 's'");
     trial_failure(RUN(law, "0, 1", "y': -y", "y: sqrt(r)", end), "the initial value of 'y'");
     trial_failure(RUN(law, "0, 1", "y': -y", "y: r", "end: {value: log(y)}"),
-                  "a quantity is not a finite number");
+                  "the expression of 'end' is not a finite number");
 }
 END_TEST
 

@@ -1,5 +1,5 @@
-set xlabel "Elements"
-set ylabel "Share of the error left"
+set xlabel "elements"
+set ylabel "share of the error left"
 set logscale xy
 set format y "10^{%T}"
 set key outside

@@ -172,6 +172,97 @@ START_TEST(poles_are_not_stepped_over)
 }
 END_TEST
 
+/** ## Nor is infinity passed
+ *
+ * The schemes solve $y' = y/(1 - t)$ exactly, on both sides of its pole. But the solution ends
+ * there, and so does a curve that goes through infinity: that is no crossing, and no maximum. A
+ * singularity that cancels is harmless, and $\mathrm{Si}(1)$ is from tables.
+ */
+START_TEST(infinity_is_not_passed)
+{
+    const char *const rates[] = {"y': y/(a - t)", "y': 2*y/(a - t)", "y': y*tan(t*pi/(2*a))"};
+    for (size_t k = 0; k < 2 * COUNT_OF(rates); k++) {
+        trial_failure(RUN(k % 2 ? "a: uniform(0.5, 1.5)" : "a: 1", "0, 2", rates[k / 2], "y: 1",
+                          "end: {value: y}", .rmse = 1e-2),
+                      "cannot be continued");
+    }
+    trial_failure(RUN(NULL, "0, 3", "y': 1", "y: 0", "slope: {when: tan(y) = -1}"),
+                  "'slope' does not stay a finite number");
+    trial_failure(
+        RUN("a: uniform(1, 2)", "0, 3", "y': a", "y: -1", "end: {value: y}, top: {maximum: 1/y}"),
+        "'top' does not stay a finite number");
+    assert_answers(RUN(NULL, "0, 3", "y': 1", "y: 0", "before: {when: tan(y) = 1}"), PI / 4);
+    assert_answers(RUN("a: 1", "0, 2", "y': sin(t - a)/(t - a)", "y: 0", "end: {value: y}"),
+                   2 * 0.946083070367183);
+}
+END_TEST
+
+/** ## A curve that jumps does not overshoot
+ *
+ * A cubic through the two sides of a jump rises above both, however short the step. That would
+ * spoil a maximum, and make crossings where there are none.
+ */
+START_TEST(jumps_do_not_overshoot)
+{
+    assert_answers(RUN("a: uniform(1, 2)", "0, 3", "y': a", "y: 0",
+                       "saw: {maximum: 'mod(y, 1)'}, never: {when: (y > 1) = 1.02, otherwise: 3}",
+                       .rmse = 1e-3),
+                   1, 3);
+    assert_answers(RUN(NULL, "0, 2", "y': 3", "y: 0", "angle: {maximum: 'atan2(sin(y), cos(y))'}",
+                       .rmse = 1e-4),
+                   PI);
+}
+END_TEST
+
+/** ## A threshold that coarse meshes do not reach
+ *
+ * $\sin t$ exceeds $c$ by an area of $2(\sqrt{1 - c^2} - c \arccos c)$ in each period. A stiff
+ * companion calls for dG(1), which on the first two meshes has damped the last peak below $c$: both
+ * give zero, and so does the adjoint. With $c$ nearer 1, a peak can also slip between the points of
+ * every mesh. A solve with five times the steps shows both.
+ */
+START_TEST(thresholds_are_reached)
+{
+    assert_answers(RUN(NULL, "0, 200", "x': v, v': -x, z': 1e4*(x - z)", "x: 0, v: 1, z: 0",
+                       "last: {integral: '(t > 194)*max(x - 0.99, 0)'}", .rmse = 1e-5),
+                   2 * (sqrt(1 - 0.99 * 0.99) - 0.99 * acos(0.99)));
+    assert_answers(RUN(NULL, "0, 20", "x': v, v': -x", "x: 0, v: 1",
+                       "all: {integral: 'max(x - 0.9999, 0)'}", .rmse = 1e-9),
+                   6 * (sqrt(1 - 0.9999 * 0.9999) - 0.9999 * acos(0.9999)));
+}
+END_TEST
+
+/** ## What has faded may grow again
+ *
+ * An infection with three stages all but dies out in a long lockdown, and returns after it. All who
+ * fall ill recover, so with a rate of contact of 1 the susceptible share ends on a root of
+ * $\log S = 3(S - 1)$, if the first wave is tiny. Likewise an oscillation is damped by $e^{-45}$
+ * and then grows back to its limit cycle, of radius 1. Long steps would stifle both on every mesh.
+ * What falls below the range of numbers cannot be followed, and is warned of.
+ */
+START_TEST(faded_states_revive)
+{
+    for (int given = 0; given < 2; given++) {
+        const struct result *wave = RUN(
+            NULL, "0, 3000",
+            "S': -(t > 300)*S*I, E': (t > 300)*S*I - E/2, P': E/2 - P/2, I': P/2 - I/3",
+            "S: 1, E: 0, P: 0, I: 1e-4", "spared: {value: S}", given ? "elements: 20" : NULL, 1e-4);
+        assert_answers(wave, 0.0595202);
+        ck_assert(!notes_mention(&wave->warnings, "fades"));
+    }
+    const char *const cycle = "x': (if(t < 30, -d, 1) - x^2 - y^2)*x - 20*y, "
+                              "y': (if(t < 30, -d, 1) - x^2 - y^2)*y + 20*x";
+    assert_answers(
+        RUN("d: 1.5", "0, 100", cycle, "x: 1, y: 0", "square: {value: x^2 + y^2}", .rmse = 1e-3),
+        1);
+    const struct experiment lost =
+        trial_load(SKETCH(NULL, "0, 2", "y': 'if(t < 1, -800, 800)*y'", "y: 1", "end: {value: y}"));
+    struct discretisation mesh;
+    assert_ok(lost.problem.methods->first_mesh(lost.problem.self, test_arena, &mesh, &test_fault));
+    ck_assert(notes_mention(lost.problem.warnings, "'y' fades until rounding hides it"));
+}
+END_TEST
+
 /** ## Sliding is warned of
  *
  * Dry friction stops a block after $v_0^2/2$, and from then on the sign of its speed is undefined.
@@ -201,4 +292,5 @@ END_TEST
 CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
         random_times_are_found, state_switches_are_found, marches_refine_between_stops,
         corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
+        infinity_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached, faded_states_revive,
         sliding_is_warned_of, rare_regimes_shape_the_mesh)
