@@ -8,6 +8,7 @@ struct subject {
     expr_id expression, condition; /* the second is EXPR_NONE for all but an event */
     expr_id otherwise;             /* EXPR_NONE for all but an event that need not happen */
     double start, end;
+    bool is_over_time; /* an integral, which a step in the states leaves continuous */
 };
 
 static bool is_size_of(const struct expr_graph *graph, expr_id size, expr_id id)
@@ -47,7 +48,8 @@ static bool has_step(const struct subject *subject, expr_id root, struct arena *
     for (size_t i = 0; i < nodes.count; i++) {
         const struct expr_node node = expr_node(subject->graph, nodes.ids[i]);
         const bool is_chance = node.kinds == EXPR_RANDOM && nodes.ids[i] > last_of_parameters;
-        if (is_step(subject->graph, node) && ((node.kinds & EXPR_STATE) != 0 || is_chance)) {
+        const bool is_of_state = (node.kinds & EXPR_STATE) != 0 && !subject->is_over_time;
+        if (is_step(subject->graph, node) && (is_of_state || is_chance)) {
             return true;
         }
     }
@@ -90,7 +92,8 @@ static struct subject of_ode(const struct ode_model *model, size_t index)
                             quantity->threshold,
                             quantity->kind == ODE_WHEN ? quantity->crossing.otherwise : EXPR_NONE,
                             model->start,
-                            model->end};
+                            model->end,
+                            quantity->kind == ODE_INTEGRAL};
 }
 
 static struct subject of_pde(const struct pde_model *model, size_t index)
@@ -102,7 +105,8 @@ static struct subject of_pde(const struct pde_model *model, size_t index)
                             quantity->condition,
                             quantity->is_event ? quantity->crossing.otherwise : EXPR_NONE,
                             model->start,
-                            model->end};
+                            model->end,
+                            false};
 }
 
 void hazard_find(const struct experiment *experiment, size_t quantity, struct arena *arena,

@@ -23,7 +23,7 @@ static const double CHEAP_WORK = 2e7;        /* spent on a level to settle a sli
 static const double TRIAL_WORK = 2e9;        /* spent before any run is called hopeless */
 static const double HOPELESS_WORK = 86400e9; /* a day of one core, without a budget of seconds */
 
-enum { STALLED_LEVELS = 5, DOUBTED_LEVELS = 10 };
+enum { STALLED_LEVELS = 5, DOUBTED_LEVELS = 10, RATE_SAMPLES = 4 * SCRAMBLINGS };
 
 struct course {
     struct hierarchy *hierarchy;
@@ -75,6 +75,16 @@ static bool is_near_zero(const struct hierarchy *hierarchy, size_t quantity)
     const struct standing *standing = &hierarchy->standings[quantity];
     return hierarchy->settings->goals[quantity].relative && error_of(standing) > standing->rmse &&
            fabs(standing->estimate) < 3 * error_of(standing);
+}
+
+/* It is not near zero merely for want of a finer mesh. */
+static bool seems_zero(const struct hierarchy *hierarchy, size_t quantity)
+{
+    const struct standing *standing = &hierarchy->standings[quantity];
+    const double first =
+        tally_rms(series_tally(&hierarchy->levels[0]->plain, CHANNEL_DIFFERENCE, quantity));
+    return is_near_zero(hierarchy, quantity) &&
+           standing->bias <= fmax(3 * sqrt(standing->guarded_variance), 1e-2 * first);
 }
 
 /* While a mean is lost in its error, so is a relative tolerance: aim to shrink the error. */
@@ -209,7 +219,7 @@ static enum status check_hope(const struct course *course, struct fault *fault)
         const struct standing *standing = &hierarchy->standings[q];
         const double sd = sqrt(tally_variance(
             series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, q)));
-        if (is_near_zero(hierarchy, q) && work > TRIAL_WORK / 4 &&
+        if (seems_zero(hierarchy, q) && work > TRIAL_WORK / 4 &&
             (error_of(standing) < 1e-3 * sd || sd == 0 || work > 10 * TRIAL_WORK)) {
             return explain_near_zero(hierarchy, q, fault);
         }
@@ -280,6 +290,14 @@ static size_t better_base(const struct course *course)
     return saving * course->plan.work > price ? best : hierarchy->base;
 }
 
+/* A forecast waits for Sobol points to show their rate, unless that takes long itself. */
+static bool rate_is_pending(const struct course *course)
+{
+    const struct series *base = course->plan.series[0];
+    return course->hierarchy->sobol && base->totals->count < RATE_SAMPLES &&
+           RATE_SAMPLES * series_price(base) < TRIAL_WORK / 2;
+}
+
 static enum status take_step(struct course *course, bool *done, struct fault *fault)
 {
     struct hierarchy *hierarchy = course->hierarchy;
@@ -291,7 +309,8 @@ static enum status take_step(struct course *course, bool *done, struct fault *fa
         return STATUS_OK;
     }
     TRY(check_hope(course, fault));
-    hierarchy->sampler.ahead = biased && may_refine ? NAN : course->plan.remaining;
+    hierarchy->sampler.ahead =
+        (biased && may_refine) || rate_is_pending(course) ? NAN : course->plan.remaining;
     if (unsure != NULL) {
         return sampler_extend(&hierarchy->sampler, unsure, 2 * unsure->totals->count, fault);
     }
@@ -333,7 +352,7 @@ enum status auto_run(struct hierarchy *hierarchy, struct fault *fault)
                             .least_excess = INFINITY};
     const enum status status = steer(&course, fault);
     for (size_t q = 0; q < hierarchy->problem->quantities && status == STATUS_LIMIT; q++) {
-        if (is_near_zero(hierarchy, q)) {
+        if (seems_zero(hierarchy, q)) {
             return explain_near_zero(hierarchy, q, fault);
         }
     }

@@ -221,6 +221,9 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
         return FAIL(fault, STATUS_LIMIT, "the budget of %zu level%s is spent", hierarchy->count,
                     hierarchy->count == 1 ? "" : "s");
     }
+    if (hierarchy->count > 0) {
+        TRY(sampler_may_go_on(&hierarchy->sampler, fault));
+    }
     const struct team *team = &hierarchy->sampler.execution->team;
     struct opening opening = {hierarchy, arena_child(hierarchy->arena), .fault = fault};
     enum status status = arena_guard(hierarchy->arena, prepare_level, &opening);

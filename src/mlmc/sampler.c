@@ -260,6 +260,23 @@ static enum status describe_failure(const struct sampler *sampler, const struct 
     return FAIL(fault, STATUS_SAMPLE, "%s", text_string(&text));
 }
 
+static enum status stop_for(const struct sampler *sampler, unsigned stop, struct fault *fault)
+{
+    if ((stop & STOP_INTERRUPTED) != 0) {
+        return FAIL(fault, STATUS_INTERRUPTED, "the run was interrupted");
+    }
+    if (stop != 0) {
+        return FAIL(fault, STATUS_LIMIT, "the budget of %g second%s is spent",
+                    sampler->budget.seconds, sampler->budget.seconds == 1 ? "" : "s");
+    }
+    return STATUS_OK;
+}
+
+enum status sampler_may_go_on(struct sampler *sampler, struct fault *fault)
+{
+    return stop_for(sampler, (unsigned)team_any(&sampler->execution->team, watch(sampler)), fault);
+}
+
 static enum status run_rounds(struct sampler *sampler, struct request *request, struct fault *fault)
 {
     bool rested = false;
@@ -277,14 +294,8 @@ static enum status run_rounds(struct sampler *sampler, struct request *request, 
     if (request->failed.failures > 0) {
         return describe_failure(sampler, request, fault);
     }
-    if ((request->stop & STOP_INTERRUPTED) != 0) {
-        return FAIL(fault, STATUS_INTERRUPTED, "the run was interrupted");
-    }
-    if (request->next < request->to) {
-        return FAIL(fault, STATUS_LIMIT, "the budget of %g second%s is spent",
-                    sampler->budget.seconds, sampler->budget.seconds == 1 ? "" : "s");
-    }
-    return STATUS_OK;
+    const bool is_whole = request->next == request->to;
+    return stop_for(sampler, is_whole ? request->stop & STOP_INTERRUPTED : request->stop, fault);
 }
 
 /* Enough blocks that the wait for the last is short; every process finds the same number. */

@@ -38,4 +38,7 @@ void sampler_rest(const struct sampler *sampler);
 /* Adds the problem's own notes and warnings, and those that its samples raised. */
 void sampler_report(const struct sampler *sampler, struct notes *notes, struct notes *warnings);
 
+/* Fails if the run has been interrupted or its seconds are spent. */
+enum status sampler_may_go_on(struct sampler *sampler, struct fault *fault);
+
 #endif

@@ -81,7 +81,7 @@ START_TEST(every_key_of_an_ode_is_read)
     ck_assert(goals[0].quantile_count == 2 && goals[0].quantiles[1] == 0.95);
     ck_assert(goals[0].exceeds_count == 1 && goals[0].exceeds[0] == 0.3);
     ck_assert(!goals[0].relative && !goals[0].may_jump);
-    ck_assert(goals[2].relative && goals[2].rmse == 0.01 && goals[2].may_jump);
+    ck_assert(goals[2].relative && goals[2].rmse == 0.01 && !goals[2].may_jump);
     ck_assert(settings->sampling == SAMPLING_RANDOM && settings->algorithm == ALGORITHM_AUTO);
     ck_assert(settings->pilot_count == 2 && settings->pilots[1] == 50);
     ck_assert(settings->budget.seconds == 2.5 && settings->budget.levels == 7);
@@ -170,6 +170,7 @@ START_TEST(a_step_in_a_quantity_is_noticed)
                  {TWO_LAWS, "{when: t = 0.5 + (y > 0.5)}", true},
                  {TWO_LAWS, "{value: j*k*max(y, 0)}", false},
                  {TWO_LAWS, "{integral: y*(t > k - 1)}", false},
+                 {TWO_LAWS, "{integral: y > 0.5}", false},
                  {TWO_LAWS, "{when: y = 0.5}", false},
                  {PLATE, "{integral: u > 0}", true},
                  {PLATE, "{integral: u*(x < w)}", false}};
@@ -181,6 +182,25 @@ START_TEST(a_step_in_a_quantity_is_noticed)
         ck_assert_msg(experiment.settings.goals[0].may_jump == cases[i].may_jump, "%s",
                       cases[i].quantity);
     }
+}
+END_TEST
+
+static double reach_of(const char *quantity)
+{
+    const struct experiment experiment =
+        ACCEPTED(.text = TWO_LAWS,
+                 .overrides = OVERRIDES("parameters={j: uniform(1, 2), k: normal(1, 0.1)}",
+                                        text_format(test_arena, "quantities={q: %s}", quantity)));
+    return experiment.settings.goals[0].reach;
+}
+
+/** The text also says how far off a rare outcome may be: anywhere if the model is
+ * piecewise, and as far as `otherwise` for an event that may not happen. */
+START_TEST(the_reach_of_a_rare_outcome_is_read)
+{
+    ck_assert_double_eq(reach_of("{value: y}"), 0);
+    ck_assert_double_eq(reach_of("{when: y = 0.5, otherwise: 7}"), 7);
+    ck_assert_double_infinite(reach_of("{value: max(y - 0.5, 0)}"));
 }
 END_TEST
 
@@ -368,7 +388,8 @@ START_TEST(an_unused_parameter_is_pointed_out)
 END_TEST
 
 CHAPTER("Reading an experiment", every_key_of_an_ode_is_read, every_key_of_a_pde_is_read,
-        a_step_in_a_quantity_is_noticed, typing_and_layout_do_not_matter, nor_does_the_encoding,
-        a_title_stays_as_typed, an_override_replaces_what_stands_at_its_path,
+        a_step_in_a_quantity_is_noticed, the_reach_of_a_rare_outcome_is_read,
+        typing_and_layout_do_not_matter, nor_does_the_encoding, a_title_stays_as_typed,
+        an_override_replaces_what_stands_at_its_path,
         the_fingerprint_changes_with_the_experiment_alone, a_mesh_is_found_beside_the_file,
         an_unused_parameter_is_pointed_out)

@@ -203,6 +203,21 @@ START_TEST(resuming_changes_nothing)
 }
 END_TEST
 
+/** ## The clock is read between levels too
+ *
+ * With no random input each level is a single solve, which nothing can cut short. Any
+ * solve outlasts a picosecond, so only the first is made.
+ */
+START_TEST(seconds_bind_a_run_without_samples)
+{
+    struct toy toy = {smooth_value, smooth_error, .is_certain = true, .goal.rmse = 1e-9,
+                      .settings.budget.seconds = 1e-12};
+    const struct result *result = toy_run(&toy);
+    assert_ends(result, VERDICT_BUDGET, "seconds");
+    ck_assert_uint_le(result->level_count, 1);
+}
+END_TEST
+
 static double improved_value(const double u[2], double h)
 {
     return smooth_value(u, h) - 0.05 * pow(h, 4);
@@ -296,4 +311,5 @@ END_TEST
 CHAPTER("How a run ends", threads_do_not_matter, paper_follows_the_print,
         budgets_end_with_an_estimate, relative_tolerance_on_zero_is_explained,
         certain_problems_take_one_sample_a_level, failures_stop_the_run, resuming_changes_nothing,
-        changed_solver_starts_afresh, wrong_checkpoints_are_refused, format_one_opens)
+        seconds_bind_a_run_without_samples, changed_solver_starts_afresh,
+        wrong_checkpoints_are_refused, format_one_opens)
