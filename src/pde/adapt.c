@@ -8,6 +8,7 @@
 #include "pde/analysis.h"
 #include "pde/layout.h"
 #include "pde/pde.h"
+#include "pde/singular.h"
 
 #include <math.h>
 
@@ -246,7 +247,11 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
         const bool is_costly = model->is_parabolic && mesh.dimension == 2;
         pieces = pooled_pieces(part, or_default(refiner->factor, is_costly ? GENTLE_GROWTH : 2));
     }
-    return bisect_into(arena, part, &mesh, pieces, &layout->mesh, fault);
+    TRY(bisect_into(arena, part, &mesh, pieces, &layout->mesh, fault));
+    if (kind_of(model) == REFINER_DEFAULT) {
+        singular_grade(arena, &mesh, refine_pool(part->scratch, &part->evidence), &layout->mesh);
+    }
+    return STATUS_OK;
 }
 
 /* Samples whose events come later than the pilots' must have their steps refined too, or no
@@ -314,13 +319,17 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
 {
     const double in_space = error_of(space);
     const double in_time = error_of(time);
-    if (needs_refining(in_space, in_time)) {
+    /* An estimate that grows is far from the truth, and one part of it may mask the other. */
+    const bool grows =
+        layout->error_before > 0 && in_space + in_time > fmax(layout->error_before, HARMLESS);
+    layout->error_before = in_space + in_time;
+    if (grows || needs_refining(in_space, in_time)) {
         TRY(refine_space(arena, model, space, layout, fault));
     } else {
         const struct mesh mesh = layout->mesh;
         TRY(bisect_into(arena, space, &mesh, marked_pieces(space, NULL, 1), &layout->mesh, fault));
     }
-    if (model->is_parabolic && needs_refining(in_time, in_space)) {
+    if (model->is_parabolic && (grows || needs_refining(in_time, in_space))) {
         TRY(refine_time(arena, model, time, layout, fault));
     } else if (model->is_parabolic) {
         layout->grid = grid_split(arena, &layout->grid, marked_pieces(time, NULL, 1));

@@ -9,7 +9,7 @@
 enum {
     BLOCK = 256,
     STENCIL = 6,         /* the corners, then the middles of the edges opposite */
-    MOST_DEPTH = 12,     /* of subdivision */
+    MOST_DEPTH = 24,     /* of subdivision */
     MOST_OPEN = 1 << 15, /* pieces that a sweep may open, beyond four for each cell */
 };
 
@@ -19,6 +19,40 @@ enum {
 /* A seam counts as straight, or as straight enough, if its argument bends by these shares. */
 #define STRAIGHT 1e-9
 #define FLAT 0.02
+
+/* A bell or sigmoid has its flanks where its argument is this far from zero. They matter in a piece
+ * over which the argument varies by more than STEEP. */
+#define FLANK 16
+#define STEEP 64
+
+/* True for the functions of which bells and sigmoids are made: each changes where its argument is
+ * near zero, and is flat or negligible on one side or both. */
+static bool has_flanks(enum expr_op op)
+{
+    return op == EXPR_EXP || op == EXPR_TANH || op == EXPR_COSH || op == EXPR_ERF ||
+           op == EXPR_ERFC;
+}
+
+static void find_flanks(struct arena *arena, const struct place_language *language,
+                        struct expr_list nodes, struct features *features)
+{
+    struct expr_graph *graph = language->graph;
+    struct fixed_seam *flanks = NULL;
+    size_t capacity = 0;
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[i]);
+        for (int side = -1; node.kinds == EXPR_SPACE && has_flanks(node.op) && side <= 1;
+             side += 2) {
+            const expr_id argument =
+                expr_subtract(graph, node.operands[0], expr_constant(graph, side * FLANK));
+            flanks = GROW_ARRAY(arena, struct fixed_seam, flanks, features->flank_count, &capacity);
+            flanks[features->flank_count++] = (struct fixed_seam){
+                .argument = shapes_new(language, (struct expr_list){1, &argument}),
+                .least_range = STEEP};
+        }
+    }
+    features->flanks = flanks;
+}
 
 static bool may_be_narrow(struct expr_graph *graph, struct expr_node node, struct arena *arena)
 {
@@ -34,7 +68,8 @@ static void find_seams(struct arena *arena, const struct place_language *languag
         const uint32_t kinds = expr_kinds(language->graph, seam->argument);
         if (kinds == EXPR_SPACE) {
             fixed[features->seam_count++] = (struct fixed_seam){
-                shapes_new(language, (struct expr_list){1, &seam->argument}), seam->at_integers};
+                .argument = shapes_new(language, (struct expr_list){1, &seam->argument}),
+                .at_integers = seam->at_integers};
         } else if (kinds & (EXPR_SPACE | EXPR_FIELD | EXPR_STATE) && !(kinds & KIND_CELL)) {
             features->moves |= seam->jumps;
         }
@@ -52,6 +87,7 @@ struct features features_find(struct arena *arena, const struct place_language *
 
     const struct expr_list fixed = expr_frontier(graph, integrands, EXPR_SPACE, scratch);
     const struct expr_list nodes = expr_reachable(graph, integrands, scratch);
+    find_flanks(arena, language, nodes, &features);
     expr_id *probes = NEW_ARRAY(scratch, expr_id, nodes.count);
     size_t count = 0;
     for (size_t i = 0, next = 0; i < nodes.count; i++) {
@@ -128,7 +164,7 @@ static void lay_stencil(const struct piece *piece, struct point points[STENCIL])
 }
 
 static void cut_piece(struct sweep *sweep, const struct piece *piece, const double values[STENCIL],
-                      bool at_integers)
+                      const struct fixed_seam *seam)
 {
     const size_t corners = piece->dimension == 1 ? 2 : 3;
     double low = values[0], high = values[0], mean = 0, bend = 0, sag = 0;
@@ -144,7 +180,11 @@ static void cut_piece(struct sweep *sweep, const struct piece *piece, const doub
             sag += excess * (corners == 3 ? 1.0 / 3 : 2.0 / 9); /* a segment has one middle */
         }
     }
-    const double level = at_integers ? round((low + high) / 2) : 0;
+    if (seam->least_range > 0 && !(isfinite(high - low) && high - low > seam->least_range)) {
+        pieces_add(&sweep->settled, piece);
+        return;
+    }
+    const double level = seam->at_integers ? round((low + high) / 2) : 0;
     const bool is_curved = bend > STRAIGHT * (high - low);
     const bool is_coarse =
         bend >
@@ -158,7 +198,7 @@ static void cut_piece(struct sweep *sweep, const struct piece *piece, const doub
     for (size_t k = 0; k < corners; k++) {
         heights[k] = mean + sag + (values[k] - mean) / (1 - INSET);
     }
-    piece_cut(piece, heights, at_integers, &sweep->settled);
+    piece_cut(piece, heights, seam->at_integers, &sweep->settled);
 }
 
 static size_t block_length(const struct pieces *pieces, size_t first)
@@ -180,7 +220,7 @@ static struct pieces cut_along(const struct fixed_seam *seam, struct sweep sweep
             const double *values = shapes_evaluate(
                 scratch, &seam->argument, sweep.resolution->domain, 1, points, count * STENCIL);
             for (size_t i = 0; i < count; i++) {
-                cut_piece(&sweep, &block[i], values + i * STENCIL, seam->at_integers);
+                cut_piece(&sweep, &block[i], values + i * STENCIL, seam);
             }
             arena_free(scratch);
         }
@@ -320,6 +360,9 @@ void features_resolve(const struct features *features, const struct resolution *
     }
     for (size_t i = 0; i < features->seam_count; i++) {
         *pieces = cut_along(&features->seams[i], sweep_start(resolution, pieces));
+    }
+    for (size_t i = 0; i < features->flank_count; i++) {
+        *pieces = cut_along(&features->flanks[i], sweep_start(resolution, pieces));
     }
     if (features->probes.count > 0) {
         *pieces = resolve_probes(&features->probes, sweep_start(resolution, pieces));

@@ -6,9 +6,10 @@
 
 struct layout {
     struct mesh mesh;
-    struct grid grid;  /* no elements if the problem is stationary */
-    bool is_box;       /* the mesh is one of layout_box */
-    size_t generation; /* how often the box has been refined uniformly */
+    struct grid grid;    /* no elements if the problem is stationary */
+    bool is_box;         /* the mesh is one of layout_box */
+    size_t generation;   /* how often the box has been refined uniformly */
+    double error_before; /* that of the layout from which it was made, or 0 */
 };
 
 /* The number of a quantity's contributions. */

@@ -4,6 +4,7 @@
 #include "pde/picture.h"
 #include "pde/pilot.h"
 #include "pde/posed.h"
+#include "pde/pulse.h"
 #include "pde/resolve.h"
 #include "pde/retry.h"
 
@@ -12,16 +13,38 @@ struct pde {
     struct method method;
     struct layout first;
     struct notes notes, warnings;
+    bool has_noted_first;
 };
+
+/* Says how the first level differs from the one that was laid out. */
+static void note_first(struct pde *pde, const struct layout *layout)
+{
+    const size_t steps = pde->weak->model->steps;
+    if (layout->mesh.cell_count > pde->first.mesh.cell_count) {
+        notes_add(&pde->notes,
+                  "The first mesh has %zu elements, since on %zu the solution blows up.",
+                  layout->mesh.cell_count, pde->first.mesh.cell_count);
+    }
+    if (steps > 0 && layout->grid.elements > steps) {
+        notes_add(&pde->notes,
+                  "The first time grid has %zu steps, not %zu, to follow the data, the quantities "
+                  "and the solution.",
+                  layout->grid.elements, steps);
+    }
+    pde->has_noted_first = true;
+}
 
 static enum status first_mesh(void *self, struct arena *arena, struct discretisation *mesh,
                               struct fault *fault)
 {
     (void)fault;
-    const struct pde *pde = self;
-    const struct layout layout = pde->weak->model->as_paper
-                                     ? pde->first
-                                     : pilot_layout(arena, pde->weak, pde->method, &pde->first);
+    struct pde *pde = self;
+    const struct pde_model *model = pde->weak->model;
+    const struct layout layout =
+        model->as_paper ? pde->first : pilot_layout(arena, pde->weak, pde->method, &pde->first);
+    if (!pde->has_noted_first) {
+        note_first(pde, &layout);
+    }
     *mesh = level_new(arena, pde->weak, pde->method, &layout);
     return STATUS_OK;
 }
@@ -73,7 +96,7 @@ static void explain(const void *self, const double *point, uint8_t outcome, stru
                             "with this source the equation may have no solution, or one that blows "
                             "up; if it has one, start from more cells or steps"},
         [FAILURE_GROWTH] = {"the solution grows too fast for the time steps",
-                            "it may blow up; if it does not, give more 'steps'"},
+                            "it may blow up; if it does not, start from more cells or steps"},
         [FAILURE_NO_EVENT] = {"an event never happens",
                               "lengthen 'time', give the quantity an 'otherwise', or, if the first "
                               "mesh is too coarse to show it, give that more cells"},
@@ -135,17 +158,17 @@ static void describe_choices(struct pde *pde)
 {
     const struct pde_model *model = pde->weak->model;
     struct text text = {.arena = pde->notes.arena};
-    text_add(&text, "elements of degree %zu", pde->method.degree);
+    text_add(&text, "The elements are of degree %zu", pde->method.degree);
     if (pde->weak->is_stabilised) {
         text_add(&text, ", with SUPG where the cell's Peclet number is above 1");
     }
     if (model->is_parabolic) {
-        text_add(&text, "; %s in time", scheme_name(choose_scheme(model)));
+        text_add(&text, ", and the scheme in time is %s", scheme_name(choose_scheme(model)));
     }
-    notes_add(&pde->notes, "%s", text_string(&text));
+    notes_add(&pde->notes, "%s.", text_string(&text));
     for (size_t i = 0; i < model->field_count; i++) {
         const struct field *field = pde->weak->inputs.fields[i];
-        notes_add(&pde->notes, "the field %s has %zu terms, which keep %.4g%% of its variance",
+        notes_add(&pde->notes, "The field %s has %zu terms, which keep %.4g%% of its variance.",
                   model->fields[i].name, field_terms(field), 100 * field_variance_kept(field));
     }
 }
@@ -153,13 +176,29 @@ static void describe_choices(struct pde *pde)
 static void refine_first(struct arena *arena, struct pde *pde)
 {
     const size_t given = pde->first.mesh.cell_count;
-    if (!resolve_data(arena, pde->weak, &pde->first)) {
+    const struct unresolved left = resolve_data(arena, pde->weak, &pde->first);
+    if (left.sampled) {
+        notes_add(&pde->warnings,
+                  "the data have a feature much smaller than an element, which moves with the "
+                  "sample or with time; where every quadrature point misses it, it is lost, and "
+                  "the error estimates do not see that. Widen it, or start from a mesh that "
+                  "resolves it");
+    }
+    if (pde->weak->model->is_parabolic &&
+        !pulses_resolve(arena, pde->weak->model, &pde->first.grid)) {
+        notes_add(
+            &pde->warnings,
+            "the data have a pulse much shorter than a step, at a random time; where it falls "
+            "between the scheme's points it is lost, and the error estimates do not see "
+            "that. Widen it, or give enough 'steps' to resolve it");
+    }
+    if (left.diffusion) {
         notes_add(&pde->warnings,
                   "the diffusion has features much finer than the first mesh, whose effect the "
                   "error estimates do not see; start from a mesh that resolves them");
     }
     if (pde->first.mesh.cell_count > given) {
-        notes_add(&pde->notes, "the first mesh has %zu elements, not %zu, to resolve the data",
+        notes_add(&pde->notes, "The first mesh has %zu elements, not %zu, to resolve the data.",
                   pde->first.mesh.cell_count, given);
     }
 }

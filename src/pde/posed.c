@@ -4,6 +4,14 @@
 #include "ode/switches.h"
 #include "pde/analysis.h"
 #include "pde/layout.h"
+#include "pde/scenario.h"
+
+#include <math.h>
+
+/* Boundary values are compared this share of a facet from its end, and jump if they differ by
+ * LEAST_JUMP of their size. */
+#define NEAR_END 1e-12
+#define LEAST_JUMP 1e-3
 
 static uint32_t root_of(uint32_t *parents, uint32_t vertex)
 {
@@ -124,8 +132,8 @@ static bool jumps_within_cells(struct arena *arena, const struct weak *weak,
             return true;
         }
         const struct fixed_seam fixed = {
-            shapes_new(&weak->language.place, (struct expr_list){1, &seam->argument}),
-            seam->at_integers};
+            .argument = shapes_new(&weak->language.place, (struct expr_list){1, &seam->argument}),
+            .at_integers = seam->at_integers};
         struct pieces pieces =
             support_pieces(arena, domain, &(struct support){.kind = OVER_DOMAIN});
         features_resolve(&(struct features){.seam_count = 1, .seams = &fixed},
@@ -135,6 +143,96 @@ static bool jumps_within_cells(struct arena *arena, const struct weak *weak,
         }
     }
     return false;
+}
+
+/* The value given on a facet, at a share of the way along it, in the median sample. */
+static double given_value(struct arena *arena, const struct domain *domain, size_t facet,
+                          double share, double time)
+{
+    const struct pde_model *model = domain->model;
+    const double *from =
+        domain->mesh.coordinates + 2 * (size_t)domain->mesh.facet_corners[2 * facet];
+    const double *to =
+        domain->mesh.coordinates + 2 * (size_t)domain->mesh.facet_corners[2 * facet + 1];
+    const double position[] = {(1 - share) * from[0] + share * to[0],
+                               (1 - share) * from[1] + share * to[1]};
+    const expr_id value =
+        scenario_at(arena, model, 0, model->conditions[domain->facet_owners[facet]].data, time);
+    return expr_evaluate(model->graph, value, (struct expr_list){2, model->position}, position);
+}
+
+/* Beside a jump in u the gradient grows as one over the distance, so its integral along one side
+ * diverges. Returns an end of the outflow's part at which that happens, or NULL. */
+static const double *find_endless_outflow(struct arena *arena, const struct domain *domain,
+                                          const struct pde_quantity *outflow)
+{
+    const struct mesh *mesh = &domain->mesh;
+    const bool *inside = domain_mark_facets(arena, mesh, outflow->support.part);
+    const double time = outflow->is_event ? scenario_time(domain->model, 0) : outflow->at;
+    size_t *own_ends = NEW_ARRAY(arena, size_t, mesh->vertex_count); /* each plus 1 */
+    for (size_t end = 0; end < 2 * mesh->facet_count; end++) {
+        if (inside[end / 2] && domain_facet_is_fixed(domain, end / 2)) {
+            own_ends[mesh->facet_corners[end]] = end + 1;
+        }
+    }
+    for (size_t end = 0; end < 2 * mesh->facet_count; end++) {
+        const size_t vertex = mesh->facet_corners[end], own = own_ends[vertex] - 1;
+        if (own_ends[vertex] == 0 || inside[end / 2] || !domain_facet_is_fixed(domain, end / 2)) {
+            continue;
+        }
+        const double here =
+            given_value(arena, domain, own / 2, fabs((double)(own % 2) - NEAR_END), time);
+        const double there =
+            given_value(arena, domain, end / 2, fabs((double)(end % 2) - NEAR_END), time);
+        const double size = fabs(given_value(arena, domain, own / 2, 0.4, time)) +
+                            fabs(given_value(arena, domain, end / 2, 0.4, time));
+        if (fabs(here - there) > LEAST_JUMP * size) {
+            return mesh->coordinates + 2 * vertex;
+        }
+    }
+    return NULL;
+}
+
+static void check_quantity(struct arena *arena, const struct domain *domain,
+                           const struct pde_quantity *quantity, struct notes *warnings)
+{
+    const struct expr_list integrand = {1, &quantity->expression};
+    if (quantity->support.kind != PDE_POINT &&
+        analysis_jump_kinds(domain->model->graph, integrand, arena) & EXPR_STATE) {
+        notes_add(warnings,
+                  "the integrand of %s jumps with u, so it is only sampled: its error falls "
+                  "slowly, and may be estimated too small. A steep tanh avoids both",
+                  quantity->name);
+    }
+    const double *corner = quantity->is_outflow && domain->mesh.dimension == 2
+                               ? find_endless_outflow(arena, domain, quantity)
+                               : NULL;
+    if (corner) {
+        notes_add(warnings,
+                  "the outflow %s is infinite, and grows with every refinement: its part ends at "
+                  "%s, where the boundary value jumps. Make the values meet, or use a 'transfer' "
+                  "on one side",
+                  quantity->name, describe_position(arena, 2, corner));
+    }
+}
+
+/* An interior facet has no outward side. Only what a condition takes from it can be counted. */
+static enum status check_outflow(struct arena *arena, const struct weak *weak,
+                                 const struct domain *domain, const struct pde_quantity *outflow,
+                                 struct fault *fault)
+{
+    const struct mesh *mesh = &domain->mesh;
+    const bool *marks = domain_mark_facets(arena, mesh, outflow->support.part);
+    for (size_t facet = 0; facet < mesh->facet_count; facet++) {
+        if (marks[facet] && mesh->facet_cells[2 * facet + 1] != MESH_NONE &&
+            (domain->facet_owners[facet] == OWNER_NONE || !weak->is_symmetric)) {
+            return REFUSE(fault, outflow->place,
+                          "the part of the outflow %s runs inside the domain, where no side is "
+                          "outward; name a part of the boundary",
+                          outflow->name);
+        }
+    }
+    return STATUS_OK;
 }
 
 static enum status check(struct arena *arena, const struct weak *weak, const struct mesh *mesh,
@@ -156,14 +254,10 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
     }
     for (size_t i = 0; i < weak->model->quantity_count; i++) {
         const struct pde_quantity *quantity = &weak->model->quantities[i];
-        const struct expr_list integrand = {1, &quantity->expression};
-        if (quantity->support.kind != PDE_POINT &&
-            analysis_jump_kinds(weak->model->graph, integrand, arena) & EXPR_STATE) {
-            notes_add(warnings,
-                      "the integrand of %s jumps with u, so it is only sampled: its error falls "
-                      "slowly, and may be estimated too small. A steep tanh avoids both",
-                      quantity->name);
+        if (quantity->is_outflow) {
+            TRY(check_outflow(arena, weak, &domain, quantity, fault));
         }
+        check_quantity(arena, &domain, quantity, warnings);
     }
     return STATUS_OK;
 }

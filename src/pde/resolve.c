@@ -2,11 +2,24 @@
  *
  * Across a barrier much thinner than a cell, every degree conducts as the arithmetic mean of the
  * diffusion does, and the truth as the harmonic mean. A small hot spot is smeared by every degree,
- * which a linear problem forgives and a nonlinear one does not.
+ * which a linear problem forgives and a nonlinear one does not. And data whose place or width
+ * varies with the sample are only sampled, so every rule may miss them.
  */
 #include "pde/resolve.h"
 
+#include "pde/analysis.h"
+#include "pde/scenario.h"
+
+#include <math.h>
+
 enum { MOST_ADDED_CELLS = 4096, MOST_BISECTIONS = 24, RULE_DEGREE = 7, NO_AXIS = 2 };
+
+/* A mesh serves every sample once it has served so many scenarios in a row: few if they are the
+ * first, and more after it has had to change. The search ends if it has to change too often. */
+enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 24 };
+
+/* A rule that meets a jump errs by less than this share of the cell times the jump. */
+#define SAMPLING_ERROR 0.125
 
 /* No cell may hold, about its own mean, more than this share of the initial value's variance. */
 #define MOST_VARIANCE 0.2
@@ -14,41 +27,34 @@ enum { MOST_ADDED_CELLS = 4096, MOST_BISECTIONS = 24, RULE_DEGREE = 7, NO_AXIS =
 /* A cell resolves a function that a rule of RULE_DEGREE integrates to this tolerance. */
 #define RESOLVED 1e-3
 
-/* A function of the place that the mesh is to resolve. */
+/* A function that the mesh is to resolve, and where. */
 struct target {
-    const struct weak *weak;
     expr_id function;
-    struct features features;
+    struct support support;
+    bool with_reciprocal;
     void (*mark)(struct arena *arena, const struct target *target, const struct domain *domain,
                  bool *marked);
+    /* Of the function in one scenario. */
+    struct shapes shape;
+    struct features features;
 };
 
-/* At the median sample. */
-static expr_id typical(struct arena *arena, const struct pde_model *model, expr_id root,
-                       double time)
-{
-    const struct expr_list draws = model->parameters.draws;
-    const size_t count = draws.count + model->field_count + 1;
-    expr_id *variables = NEW_ARRAY(arena, expr_id, count);
-    expr_id *values = NEW_ARRAY(arena, expr_id, count);
-    variables[0] = model->time;
-    values[0] = expr_constant(model->graph, time);
-    for (size_t i = 0; i + 1 < count; i++) {
-        variables[i + 1] = i < draws.count ? draws.ids[i] : model->fields[i - draws.count].variable;
-        values[i + 1] = expr_constant(model->graph, i < draws.count ? 0.5 : 0);
-    }
-    expr_id result = root;
-    const size_t first = model->is_parabolic ? 0 : 1;
-    expr_substitute(model->graph, (struct expr_list){1, &root},
-                    (struct expr_list){count - first, variables + first}, values + first, &result);
-    return result;
-}
+struct refinement {
+    struct arena *arena;
+    const struct weak *weak;
+    struct layout *layout;
+    size_t most_cells;
+    struct grid axes[2]; /* of which the mesh is the product; no elements if it is none */
+};
 
-static struct pieces resolved_cells(struct arena *arena, const struct features *features,
-                                    const struct domain *domain, const struct cubature *rule)
+static struct pieces resolved_pieces(struct arena *arena, const struct support *support,
+                                     const struct features *features, const struct domain *domain)
 {
-    struct pieces pieces = support_pieces(arena, domain, &(struct support){.kind = OVER_DOMAIN});
-    features_resolve(features, &(struct resolution){domain, rule, RESOLVED, false}, &pieces);
+    struct pieces pieces = support_pieces(arena, domain, support);
+    if (pieces.count > 0) {
+        const struct cubature rule = cubature_of_degree(pieces.items->dimension, RULE_DEGREE);
+        features_resolve(features, &(struct resolution){domain, &rule, RESOLVED, false}, &pieces);
+    }
     return pieces;
 }
 
@@ -57,17 +63,45 @@ static struct pieces resolved_cells(struct arena *arena, const struct features *
 static void mark_subdivided(struct arena *arena, const struct target *target,
                             const struct domain *domain, bool *marked)
 {
-    const struct cubature rule = cubature_of_degree(domain->mesh.dimension, RULE_DEGREE);
+    if (target->features.probes.count == 0) {
+        return;
+    }
     const struct features seams = {.seam_count = target->features.seam_count,
                                    .seams = target->features.seams};
-    const struct pieces pieces = resolved_cells(arena, &target->features, domain, &rule);
-    const struct pieces cut = resolved_cells(arena, &seams, domain, &rule);
+    const struct pieces pieces =
+        resolved_pieces(arena, &target->support, &target->features, domain);
+    const struct pieces cut = resolved_pieces(arena, &target->support, &seams, domain);
     for (size_t i = 0; i < pieces.count; i++) {
         marked[pieces.items[i].cell] |= pieces.items[i].depth > 0;
     }
     for (size_t i = 0; i < cut.count; i++) {
         marked[cut.items[i].cell] &= cut.items[i].depth == 0;
     }
+}
+
+/* A function's values at the points of a rule. */
+struct survey {
+    size_t count;
+    const struct point *points;
+    const double *values;
+};
+
+static struct survey survey_of(struct arena *arena, const struct target *target,
+                               const struct features *features, const struct domain *domain,
+                               size_t degree)
+{
+    const struct pieces pieces = resolved_pieces(arena, &target->support, features, domain);
+    if (pieces.count == 0) {
+        return (struct survey){0};
+    }
+    const struct cubature rule = cubature_of_degree(pieces.items->dimension, degree);
+    const size_t count = pieces.count * rule.count;
+    struct point *points = NEW_ARRAY(arena, struct point, count);
+    for (size_t i = 0; i < pieces.count; i++) {
+        piece_apply_rule(&pieces.items[i], &rule, points + i * rule.count);
+    }
+    return (struct survey){count, points,
+                           shapes_evaluate(arena, &target->shape, domain, 1, points, count)};
 }
 
 /* Integrals of 1, of a function, and of its square. */
@@ -83,24 +117,18 @@ static double variance_of(const struct powers *powers)
 static void mark_variance(struct arena *arena, const struct target *target,
                           const struct domain *domain, bool *marked)
 {
-    const struct cubature rule = cubature_of_degree(domain->mesh.dimension, RULE_DEGREE);
-    const struct pieces pieces = resolved_cells(arena, &target->features, domain, &rule);
-    const size_t count = pieces.count * rule.count;
-    struct point *points = NEW_ARRAY(arena, struct point, count);
-    for (size_t i = 0; i < pieces.count; i++) {
-        piece_apply_rule(&pieces.items[i], &rule, points + i * rule.count);
+    if (target->features.probes.count == 0) {
+        return;
     }
-    const struct shapes function =
-        shapes_new(&target->weak->language.place, (struct expr_list){1, &target->function});
-    const double *values = shapes_evaluate(arena, &function, domain, 1, points, count);
+    const struct survey survey = survey_of(arena, target, &target->features, domain, RULE_DEGREE);
     struct powers *cells = NEW_ARRAY(arena, struct powers, domain->mesh.cell_count);
     struct powers whole = {{0}};
-    for (size_t i = 0; i < count; i++) {
-        double term = points[i].weight;
+    for (size_t i = 0; i < survey.count; i++) {
+        double term = survey.points[i].weight;
         for (size_t k = 0; k < COUNT_OF(whole.sums); k++) {
-            cells[points[i].cell].sums[k] += term;
+            cells[survey.points[i].cell].sums[k] += term;
             whole.sums[k] += term;
-            term *= values[i] - values[0];
+            term *= survey.values[i] - survey.values[0];
         }
     }
     for (size_t cell = 0; cell < domain->mesh.cell_count; cell++) {
@@ -108,11 +136,37 @@ static void mark_variance(struct arena *arena, const struct target *target,
     }
 }
 
-/* NULL if no cell is marked. */
-static const bool *mark_cells(struct arena *arena, const struct target *target,
-                              const struct mesh *mesh)
+/* Marks the cells in which a sampling rule misses more than all that it has met could explain. */
+static void mark_missed(struct arena *arena, const struct target *target,
+                        const struct domain *domain, bool *marked)
 {
-    const struct domain domain = domain_new(arena, target->weak->model, mesh);
+    const struct survey exact = survey_of(arena, target, &target->features, domain, RULE_DEGREE);
+    const struct survey sampled =
+        survey_of(arena, target, &(struct features){.moves = true}, domain, 3);
+    double *misses = NEW_ARRAY(arena, double, domain->mesh.cell_count);
+    double *measures = NEW_ARRAY(arena, double, domain->mesh.cell_count);
+    double low = INFINITY, high = -INFINITY, size = 0;
+    for (size_t i = 0; i < exact.count; i++) {
+        misses[exact.points[i].cell] += exact.points[i].weight * exact.values[i];
+        size += exact.points[i].weight * fabs(exact.values[i]);
+    }
+    for (size_t i = 0; i < sampled.count; i++) {
+        misses[sampled.points[i].cell] -= sampled.points[i].weight * sampled.values[i];
+        measures[sampled.points[i].cell] += sampled.points[i].weight;
+        low = fmin(low, sampled.values[i]);
+        high = fmax(high, sampled.values[i]);
+    }
+    for (size_t cell = 0; cell < domain->mesh.cell_count; cell++) {
+        marked[cell] = fabs(misses[cell]) >
+                       SAMPLING_ERROR * (high - low) * measures[cell] + RESOLVED * RESOLVED * size;
+    }
+}
+
+/* NULL if no cell is marked. */
+static const bool *mark_cells(struct arena *arena, const struct pde_model *model,
+                              const struct target *target, const struct mesh *mesh)
+{
+    const struct domain domain = domain_new(arena, model, mesh);
     bool *marked = NEW_ARRAY(arena, bool, mesh->cell_count);
     target->mark(arena, target, &domain, marked);
     for (size_t cell = 0; cell < mesh->cell_count; cell++) {
@@ -126,11 +180,8 @@ static const bool *mark_cells(struct arena *arena, const struct target *target,
 /* The axis of a rectangle along which alone a function varies, or else NO_AXIS. */
 static size_t find_layering(const struct pde_model *model, expr_id function)
 {
-    const expr_id zero = expr_constant(model->graph, 0);
     for (size_t axis = 0; axis < 2 && model->mesh.dimension == 2; axis++) {
-        expr_id without = function;
-        expr_substitute(model->graph, (struct expr_list){1, &function},
-                        (struct expr_list){1, &model->position[axis]}, &zero, &without);
+        const expr_id without = scenario_set(model, function, model->position[axis], 0);
         if (!(expr_kinds(model->graph, without) & EXPR_SPACE)) {
             return axis;
         }
@@ -155,29 +206,95 @@ static struct grid halve_strips(struct arena *arena, const struct grid *strips, 
     return grid_split(arena, strips, pieces);
 }
 
-static bool resolve(struct arena *arena, const struct target *target, struct layout *layout)
+static void refine_marked(struct refinement *refinement, size_t layering, const bool *marked)
 {
-    const struct pde_model *model = target->weak->model;
-    const size_t layering = layout->is_box ? find_layering(model, target->function) : NO_AXIS;
-    struct grid axes[2] = {{0}};
-    for (size_t axis = 0; layering != NO_AXIS && axis < 2; axis++) {
-        axes[axis] = layout_axis(arena, model, axis, 1);
+    struct layout *layout = refinement->layout;
+    struct grid *axes = refinement->axes;
+    layout->is_box = false;
+    if (layering != NO_AXIS && axes[0].elements > 0) {
+        axes[layering] =
+            halve_strips(refinement->arena, &axes[layering], layering, &layout->mesh, marked);
+        layout->mesh = layout_product(refinement->arena, refinement->weak->model, axes);
+    } else {
+        axes[0].elements = 0;
+        layout->mesh = mesh_bisect(refinement->arena, &layout->mesh, marked, NULL);
     }
-    const size_t most = layout->mesh.cell_count + MOST_ADDED_CELLS;
-    bool is_resolved = target->features.probes.count == 0;
+}
+
+/* False if the function is still not resolved in this scenario. */
+static bool resolve(struct refinement *refinement, struct target target, size_t scenario,
+                    double time)
+{
+    const struct pde_model *model = refinement->weak->model;
+    const struct place_language *place = &refinement->weak->language.place;
+    const struct mesh *mesh = &refinement->layout->mesh;
+    const expr_id function = scenario_at(refinement->arena, model, scenario, target.function, time);
+    const expr_id functions[] = {
+        function, expr_divide(model->graph, expr_constant(model->graph, 1), function)};
+    target.shape = shapes_new(place, (struct expr_list){1, &function});
+    target.features = features_find(refinement->arena, place,
+                                    (struct expr_list){target.with_reciprocal ? 2 : 1, functions});
+    bool is_resolved = false;
     for (size_t round = 0;
-         !is_resolved && round < MOST_BISECTIONS && layout->mesh.cell_count < most; round++) {
-        struct arena *scratch = arena_child(arena);
-        const bool *marked = mark_cells(scratch, target, &layout->mesh);
+         !is_resolved && round < MOST_BISECTIONS && mesh->cell_count < refinement->most_cells;
+         round++) {
+        struct arena *scratch = arena_child(refinement->arena);
+        const bool *marked = mark_cells(scratch, model, &target, mesh);
         is_resolved = marked == NULL;
-        layout->is_box &= is_resolved;
-        if (marked && layering != NO_AXIS) {
-            axes[layering] = halve_strips(arena, &axes[layering], layering, &layout->mesh, marked);
-            layout->mesh = layout_product(arena, model, axes);
-        } else if (marked) {
-            layout->mesh = mesh_bisect(arena, &layout->mesh, marked, NULL);
+        if (marked) {
+            refine_marked(refinement, find_layering(model, function), marked);
         }
         arena_free(scratch);
+    }
+    return is_resolved;
+}
+
+/* True if the shape of a function, and not only its size, varies with the sample or with time. */
+static bool varies(const struct refinement *refinement, expr_id function)
+{
+    struct expr_graph *graph = refinement->weak->model->graph;
+    const uint32_t kinds =
+        expr_kinds(graph, analysis_separate(graph, function, refinement->arena).rest);
+    return kinds & EXPR_SPACE && kinds & KINDS_OF_SAMPLE;
+}
+
+/* False if some scenario is still not resolved. */
+static bool resolve_scenarios(struct refinement *refinement, struct target target)
+{
+    const struct pde_model *model = refinement->weak->model;
+    const bool is_varied = varies(refinement, target.function);
+    size_t wanted = is_varied ? FIRST_CALM : 1;
+    for (size_t scenario = 0, changes = 0; scenario < wanted; scenario++) {
+        const size_t before = refinement->layout->mesh.cell_count;
+        if (changes == MOST_CHANGES ||
+            !resolve(refinement, target, scenario, scenario_time(model, scenario))) {
+            return false;
+        }
+        if (is_varied && refinement->layout->mesh.cell_count > before) {
+            wanted = scenario + 1 + LATER_CALM;
+            changes++;
+        }
+    }
+    return true;
+}
+
+/* The coefficients that are sampled, taken at u = 1. */
+static bool resolve_sampled(struct refinement *refinement, const struct form *form)
+{
+    const struct pde_model *model = refinement->weak->model;
+    bool is_resolved = true;
+    for (size_t i = 0; !form->is_check && i < form->count; i++) {
+        const struct integral *integral = &form->integrals[i];
+        const struct term term = integral->terms[0];
+        const bool is_plain =
+            (term.test == TAKE_VALUE || term.test == TAKE_MOMENT) && term.trial == TAKE_VALUE;
+        if (integral->kernel && is_plain && varies(refinement, term.coefficient)) {
+            const struct target sampled = {
+                .function = scenario_set(model, term.coefficient, model->solution, 1),
+                .support = integral->support,
+                .mark = mark_missed};
+            is_resolved &= resolve_scenarios(refinement, sampled);
+        }
     }
     return is_resolved;
 }
@@ -191,24 +308,31 @@ static bool is_linear(const struct weak *weak)
     return linear;
 }
 
-bool resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout)
+struct unresolved resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout)
 {
     const struct pde_model *model = weak->model;
-    const struct place_language *place = &weak->language.place;
-    const expr_id diffusion =
-        typical(arena, model, model->diffusion, (model->start + model->end) / 2);
-    const expr_id means[] = {diffusion,
-                             expr_divide(model->graph, expr_constant(model->graph, 1), diffusion)};
-    const struct target barriers = {
-        weak, diffusion, features_find(arena, place, (struct expr_list){COUNT_OF(means), means}),
-        mark_subdivided};
-    const bool is_resolved = resolve(arena, &barriers, layout);
-    if (model->is_parabolic && !is_linear(weak)) {
-        const expr_id initial = typical(arena, model, model->initial, model->start);
-        const struct target spots = {weak, initial,
-                                     features_find(arena, place, (struct expr_list){1, &initial}),
-                                     mark_variance};
-        resolve(arena, &spots, layout);
+    struct refinement refinement = {.arena = arena, .weak = weak, .layout = layout};
+    for (size_t axis = 0; layout->is_box && model->mesh.dimension == 2 && axis < 2; axis++) {
+        refinement.axes[axis] = layout_axis(arena, model, axis, 1);
     }
-    return is_resolved;
+    const struct target barriers = {
+        .function = model->diffusion, .with_reciprocal = true, .mark = mark_subdivided};
+    refinement.most_cells = layout->mesh.cell_count + MOST_ADDED_CELLS;
+    struct unresolved left = {.diffusion = !resolve_scenarios(&refinement, barriers)};
+    if (!left.diffusion && varies(&refinement, model->diffusion)) {
+        const struct target walls = {
+            .function = expr_divide(model->graph, expr_constant(model->graph, 1), model->diffusion),
+            .mark = mark_missed};
+        left.diffusion = !resolve_scenarios(&refinement, walls);
+    }
+    refinement.most_cells = layout->mesh.cell_count + MOST_ADDED_CELLS;
+    if (model->is_parabolic && !is_linear(weak)) {
+        resolve(&refinement, (struct target){.function = model->initial, .mark = mark_variance}, 0,
+                model->start);
+    }
+    refinement.most_cells = layout->mesh.cell_count + MOST_ADDED_CELLS;
+    for (size_t i = 0; !left.sampled && i < weak->form_count; i++) {
+        left.sampled = !resolve_sampled(&refinement, &weak->forms[i]);
+    }
+    return left;
 }

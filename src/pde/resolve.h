@@ -5,7 +5,12 @@
 #include "pde/layout.h"
 #include "pde/weak.h"
 
-/* False if features of the diffusion are left. */
-bool resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout);
+/* What the mesh still does not resolve. */
+struct unresolved {
+    bool diffusion;
+    bool sampled; /* other data, whose place or width varies */
+};
+
+struct unresolved resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout);
 
 #endif

@@ -1,8 +1,6 @@
 /* The failures are gathered into a batch of their own, which may be retried in its turn. */
 #include "pde/retry.h"
 
-#include <string.h>
-
 /* The batch of the samples in `lanes`. */
 static struct batch gather(struct arena *arena, const struct batch *batch, const size_t *lanes,
                            size_t count, const struct level *level)
@@ -43,22 +41,20 @@ static void scatter(const struct level *level, const struct subdivision *subdivi
     }
 }
 
-/* SPLIT_KINDS if no subdivision would help. */
-static enum split remedy(const struct pde_model *model, uint8_t outcome)
+/* Shorter steps are tried first. What still blows up may be an undershoot on too coarse a mesh. */
+static bool may_help(const struct pde_model *model, uint8_t outcome, enum split split)
 {
-    if (outcome == FAILURE_NEWTON || outcome == FAILURE_GROWTH) {
-        return model->is_parabolic ? SPLIT_TIME : SPLIT_ALL;
-    }
-    return outcome == FAILURE_NO_EVENT ? SPLIT_ALL : SPLIT_KINDS;
+    const bool diverges = outcome == FAILURE_NEWTON || outcome == FAILURE_GROWTH;
+    return split == SPLIT_TIME ? diverges && model->is_parabolic
+                               : diverges || outcome == FAILURE_NO_EVENT;
 }
 
-static void retry(const struct solver *solver, struct batch *batch, const uint8_t *outcomes,
-                  enum split split)
+static void retry(const struct solver *solver, struct batch *batch, enum split split)
 {
     size_t lanes[LANES];
     size_t count = 0;
     for (size_t lane = 0; lane < batch->count; lane++) {
-        if (remedy(solver->model, outcomes[lane]) == split) {
+        if (may_help(solver->model, batch->outcomes[lane], split)) {
             lanes[count++] = lane;
         }
     }
@@ -81,8 +77,6 @@ static void retry(const struct solver *solver, struct batch *batch, const uint8_
 
 void retry_failures(const struct solver *solver, struct batch *batch)
 {
-    uint8_t outcomes[LANES];
-    memcpy(outcomes, batch->outcomes, batch->count);
-    retry(solver, batch, outcomes, SPLIT_TIME);
-    retry(solver, batch, outcomes, SPLIT_ALL);
+    retry(solver, batch, SPLIT_TIME);
+    retry(solver, batch, SPLIT_ALL);
 }

@@ -3,6 +3,7 @@
 #include "pde/solver.h"
 
 #include "pde/growth.h"
+#include "pde/underflow.h"
 
 #include <math.h>
 #include <string.h>
@@ -377,8 +378,15 @@ static lane_set attempt_group(struct solver *solver, struct group group, size_t 
     return again;
 }
 
-void solver_evaluate(struct solver *solver, struct batch *batch)
+struct evaluation {
+    struct solver *solver;
+    struct batch *batch;
+};
+
+static enum status solve_groups(void *context)
 {
+    struct solver *solver = ((struct evaluation *)context)->solver;
+    struct batch *batch = ((struct evaluation *)context)->batch;
     const size_t width = solver->sample->width;
     const size_t attempts = solver->model->is_parabolic ? 1 : ATTEMPTS;
     sample_draw(solver->sample, batch->points, batch->count);
@@ -391,4 +399,10 @@ void solver_evaluate(struct solver *solver, struct batch *batch)
             group.lanes = attempt_group(solver, group, attempt);
         }
     }
+    return STATUS_OK;
+}
+
+void solver_evaluate(struct solver *solver, struct batch *batch)
+{
+    underflow_flush_during(solver->arena, solve_groups, &(struct evaluation){solver, batch});
 }

@@ -158,6 +158,41 @@ START_TEST(first_meshes_resolve_the_diffusion)
 }
 END_TEST
 
+/** ## What cannot be made safe is said
+ *
+ * A tiny source that may be anywhere, and a brief pulse that may come at any time, would need a
+ * fine mesh or grid throughout. Wider ones need nothing. An outflow is infinite if its part ends at
+ * a jump in the boundary value, but not if the values meet there, or the jump is elsewhere.
+ */
+START_TEST(doubts_are_voiced)
+{
+    static const char plate[] = "parameters: {a: 'uniform(0.1, 0.9)'}\n"
+                                "pde:\n"
+                                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                                "  time: [0, 1]\n"
+                                "  initial: a\n"
+                                "  boundary: {all: {value: 0}}\n"
+                                "quantities: {q: {outflow: left}}\n";
+    const char *const cases[][2] = {
+        {"pde.source=exp(-((x - a)^2 + (y - 0.4)^2) / 1e-7)", "every quadrature point misses"},
+        {"pde.source=exp(-((x - a)^2 + (y - t)^2) / 0.01)", NULL},
+        {"pde.source=x + y/3 < a", NULL},
+        {"pde.source=exp(-((t - a) / 1e-5)^2)", "a pulse much shorter than a step"},
+        {"pde.source=exp(-((t - a) / 0.05)^2)", NULL},
+        {"pde.boundary.left={value: a}", "q is infinite"},
+        {"pde.boundary.left={value: a * sin(pi*y)}", NULL},
+        {"pde.boundary.left={value: a * sqrt(y * (1 - y))}", NULL},
+        {"pde.boundary.right={value: a}", NULL}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct experiment experiment;
+        assert_ok(trial_load(plate, OVERRIDES(cases[i][0]), &experiment));
+        const struct notes *warnings = experiment.problem.warnings;
+        ck_assert_msg(warnings->count == (cases[i][1] != NULL), "%s", cases[i][0]);
+        ck_assert(!cases[i][1] || strstr(warnings->items[0], cases[i][1]));
+    }
+}
+END_TEST
+
 /** ## Without evidence, every element is refined
  *
  * The estimator withholds its samples when it finds the adjoint blind. A mesh that is graded
@@ -221,5 +256,5 @@ END_TEST
 
 CHAPTER("Refining in space", adaptive_meshes_restore_the_rate, quadratic_elements_gain_more,
         uniform_meshes_are_the_papers, what_does_not_matter_stays_coarse, meshes_follow_layers,
-        first_meshes_resolve_the_diffusion, no_evidence_refines_everything, regions_are_refined_too,
-        a_field_is_the_same_on_every_mesh)
+        first_meshes_resolve_the_diffusion, doubts_are_voiced, no_evidence_refines_everything,
+        regions_are_refined_too, a_field_is_the_same_on_every_mesh)

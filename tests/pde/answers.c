@@ -283,6 +283,74 @@ START_TEST(narrow_start)
 }
 END_TEST
 
+/** ## Narrow data of random width or place
+ *
+ * These cannot be cut out beforehand, and on the file's mesh and grid every quadrature point misses
+ * them. Each brings in one unit of heat, which must all flow out, or all stay.
+ */
+START_TEST(narrow_random_data)
+{
+    const char *const stationary[] = {"exp(-x / w) / w", "(abs(x - 0.3) < w) / (2*w)",
+                                      "exp(-((x - 0.3 - 1e3*w) / 1e-3)^2) / (1e-3 * sqrt(pi))"};
+    for (size_t i = 0; i < COUNT_OF(stationary); i++) {
+        assert_mean(SET("parameters: {w: 'uniform(1e-5, 2e-5)', s: 'uniform(0, 1)'}\n"
+                        "pde:\n"
+                        "  domain: {interval: [0, 1]}\n"
+                        "  source: s + %s\n"
+                        "  boundary: {right: {value: 0}}\n"
+                        "quantities: {q: {outflow: right}}\n",
+                        stationary[i]),
+                    2e-2, 1.5);
+    }
+    const char *const pulses[] = {"exp(-t / d) / d", "2 * max(0, 1 - t/d) / d",
+                                  "max(0, 1 - abs(t - 33) / d) / d"};
+    for (size_t i = 0; i < COUNT_OF(pulses); i++) {
+        assert_mean(SET("parameters: {d: 'uniform(1e-3, 2e-3)'}\n"
+                        "pde:\n"
+                        "  domain: {interval: [0, 1]}\n"
+                        "  time: [0, 100]\n"
+                        "  initial: 1000*d\n"
+                        "  boundary: {left: {flux: '%s'}}\n"
+                        "quantities: {q: {integral: u}}\n",
+                        pulses[i]),
+                    1e-2, 2.5);
+    }
+}
+END_TEST
+
+/** ## A thin wall of random width
+ *
+ * Its resistance is 1 at every width, as is that of the rest of the rod.
+ */
+START_TEST(thin_random_wall)
+{
+    assert_mean("parameters: {w: 'uniform(1e-4, 2e-4)'}\n"
+                "pde:\n"
+                "  domain: {interval: [0, 1]}\n"
+                "  diffusion: if(abs(x - 0.41) < w, 2*w, 1 - 2*w)\n"
+                "  boundary: {left: {flux: 1}, right: {value: 0}}\n"
+                "quantities: {q: {value: u, point: [0]}}\n",
+                2e-2, 2);
+}
+END_TEST
+
+/** ## A checkerboard
+ *
+ * By Keller's duality, four squares of two diffusions conduct as their geometric mean. At a
+ * contrast of 100 the solution behaves as $r^{0.13}$ where they meet.
+ */
+START_TEST(checkerboard)
+{
+    assert_mean("pde:\n"
+                "  domain: {rectangle: [[0, 1], [0, 1]], cells: [2, 2]}\n"
+                "  diffusion: if((x < 0.5) == (y < 0.5), 100, 1)\n"
+                "  boundary: {left: {value: 1}, right: {value: 0}}\n"
+                "quantities: {q: {outflow: right}}\n",
+                0.1, 10);
+}
+END_TEST
+
 CHAPTER("PDEs with known means", channel, l_shape, boundary_layer, bratu, random_media,
         peak_and_flux, cooling_rod, hot_plate, thin_barriers, early_event, smeared_event,
-        strong_sources, unstable_states, narrow_start)
+        strong_sources, unstable_states, narrow_start, narrow_random_data, thin_random_wall,
+        checkerboard)

@@ -88,8 +88,9 @@ END_TEST
 
 /** ## Small discs and narrow peaks are found
  *
- * Each is less than a thirtieth of a cell wide, and one stands on a background that hides it from
- * any test of relative accuracy. The estimate accounts for most of the little that is left.
+ * Each is less than a thirtieth of a cell wide, and two stand on a background that hides them from
+ * any test of relative accuracy. The last four fall between all the points of any rule.
+ * The estimate accounts for most of the little that is left.
  */
 START_TEST(narrow_features_are_found)
 {
@@ -99,7 +100,11 @@ START_TEST(narrow_features_are_found)
     } cases[] = {{"(x - 0.41)^2 + (y - 0.57)^2 < 0.004^2", 0, M_PI * 16e-6},
                  {"sqrt((x - 0.41)^2 + (y - 0.57)^2) < 0.004", 0, M_PI * 16e-6},
                  {"exp(-((x - 0.41)^2 + (y - 0.57)^2) / 1e-5)", 0, M_PI * 1e-5},
-                 {"1 + exp(-((x - 0.2)^2 + (y - 0.9)^2) / 1e-5)", 1, M_PI * 1e-5}};
+                 {"1 + exp(-((x - 0.2)^2 + (y - 0.9)^2) / 1e-5)", 1, M_PI * 1e-5},
+                 {"exp(-((x - 0.41)^2 + (y - 0.57)^2) / 1e-10)", 0, M_PI * 1e-10},
+                 {"1 + 1e6 * exp(-1e6 * x)", 1, 1},
+                 {"1 / cosh(1e5 * (y - 0.3))^2", 0, 2e-5},
+                 {"tanh(1e6 * (x - 0.3)) - tanh(1e6 * (x - 0.3001))", 0, 2e-4}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct trial trial = integrate(cases[i].integrand);
         const double value = trial_value(&trial, 0) - cases[i].background;

@@ -1,5 +1,5 @@
-set xlabel "Elements"
-set ylabel "Error"
+set xlabel "elements"
+set ylabel "error"
 set logscale xy
 set format y "10^{%T}"
 plot for [refiner in "uniform dwr"] "l-shape-rates.dat" \

@@ -9,7 +9,9 @@
 #include "pde/stepper.h"
 #include "pde/trial.h"
 
+#include <float.h>
 #include <math.h>
+#include <string.h>
 
 static const char wave[] = "pde:\n"
                            "  domain: {interval: [0, 1], cells: 8}\n"
@@ -237,6 +239,81 @@ START_TEST(memory_is_bounded)
 }
 END_TEST
 
+/** ## While the estimate grows, neither part is passed over
+ *
+ * Long steps smear this puff so much that the mesh seems to do no harm. Refining the steps alone
+ * would then confirm an estimate that is a tenth of the error.
+ */
+START_TEST(growing_estimates_refine_both)
+{
+    struct trial trial = trial_solve("pde:\n"
+                                     "  domain: {interval: [0, 100]}\n"
+                                     "  time: [0, 50]\n"
+                                     "  initial: 30 * exp(-(x - 10)^2 / 0.01)\n"
+                                     "  diffusion: 1e-4\n"
+                                     "  velocity: [1]\n"
+                                     "  boundary: {left: {value: 0}}\n"
+                                     "quantities: {q: {value: u, point: [60]}}\n",
+                                     NULL);
+    trial_refine(&trial);
+    for (int level = 1; level < 5; level++) {
+        const struct discretisation before = trial.mesh;
+        trial_refine(&trial);
+        ck_assert(level == 1 ||
+                  (trial.mesh.elements > before.elements && trial.mesh.steps > before.steps));
+    }
+}
+END_TEST
+
+/** ## A first grid that is finer than the file's is noted */
+START_TEST(added_steps_are_noted)
+{
+    for (int grows = 0; grows <= 1; grows++) {
+        const struct trial trial =
+            trial_new(rod, OVERRIDES("pde.time=[0, 1]", "pde.steps=2", "quantities.q={integral: u}",
+                                     grows ? "pde.source=40*u" : "pde.source=0"));
+        const struct notes *notes = trial.experiment.problem.notes;
+        ck_assert((trial.mesh.steps > 2) == grows);
+        ck_assert((strstr(notes->items[notes->count - 1],
+                          SET("%zu steps, not 2", trial.mesh.steps)) != NULL) == grows);
+    }
+}
+END_TEST
+
+/** ## The caller's arithmetic is left as it was
+ *
+ * The solver sets subnormal numbers to zero, but only while it runs.
+ */
+START_TEST(subnormal_numbers_return)
+{
+    trial_solve(rod, NULL);
+    volatile double least = DBL_MIN;
+    least /= 4;
+    ck_assert_double_eq(4 * least, DBL_MIN);
+}
+END_TEST
+
+/** ## A sample that blows up on any steps gets a finer mesh
+ *
+ * Fisher's source amplifies the undershoot of a front that the mesh does not resolve. The exact
+ * wave reaches the probe at $8 \sqrt{6 / s}$.
+ */
+START_TEST(undershoots_are_retried)
+{
+    struct trial trial = trial_new("parameters: {s: 'uniform(0.8, 1.2)'}\n"
+                                   "pde:\n"
+                                   "  domain: {interval: [-20, 80]}\n"
+                                   "  time: [0, 30]\n"
+                                   "  initial: (1 + exp(x * sqrt(s/6)))^-2\n"
+                                   "  source: s * u * (1 - u)\n"
+                                   "quantities: {q: {when: u = 0.25, point: [40]}}\n",
+                                   NULL);
+    trial_evaluate(&trial, 1, (const double[]){0.75});
+    ck_assert_int_eq(trial.batch.outcomes[0], OUTCOME_RETRIED);
+    ck_assert_double_eq_tol(trial_value(&trial, 0), 8 * sqrt(6 / 1.1), 1);
+}
+END_TEST
+
 /** ## Switches in time are nodes
  *
  * A pulse far shorter than a step adds its heat in full, and the default scheme takes a boundary
@@ -352,5 +429,7 @@ END_TEST
 CHAPTER("Parabolic PDEs: time and space", orders_in_time, orders_in_space,
         parts_tend_to_their_shares, the_estimate_counts_upwinding_in_time,
         the_larger_part_is_refined, late_steps_are_refined, checkpoints_change_nothing,
-        memory_is_bounded, switches_are_nodes, events_take_their_keys, hard_steps_are_split,
-        growth_is_followed, lost_events_are_sought, the_picture_is_the_solution)
+        memory_is_bounded, growing_estimates_refine_both, added_steps_are_noted,
+        subnormal_numbers_return, undershoots_are_retried, switches_are_nodes,
+        events_take_their_keys, hard_steps_are_split, growth_is_followed, lost_events_are_sought,
+        the_picture_is_the_solution)

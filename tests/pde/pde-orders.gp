@@ -1,5 +1,5 @@
-set xlabel "Cells along a side"
-set ylabel "Error"
+set xlabel "cells along a side"
+set ylabel "error"
 set logscale xy
 set format y "10^{%T}"
 plot "pde-orders.dat" using 1:2 with linespoints title "degree 1", \

@@ -9,6 +9,7 @@
 #include "pde/trial.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static const char manufactured[] = "pde:\n"
@@ -77,6 +78,11 @@ static struct trial solve_on(int cells, int degree, const char *source)
  * $p + 1$, and so has an outflow that shares a corner with another part where $u$ is given. The
  * *effectivity*, the estimated error over the true one, tends to 1. The same holds when the
  * source depends on $u$.
+ *
+ * Where the value meets the flux or the transfer at a corner, the adjoint has a term
+ * $r^2 \log r$. At degree 2 the error is then $h^4 (a + b \log h)$, which on these meshes looks
+ * like a lower order. There the error over $h^4$ must change by equal amounts as $h$ is halved, or
+ * less.
  */
 START_TEST(orders_and_effectivities)
 {
@@ -93,7 +99,12 @@ START_TEST(orders_and_effectivities)
             const double order = log2(fabs(before / error)) / (i == POINT ? 2 : 1);
             const double effectivity = trial_error(&fine, i) / error;
             const int expected = i == POINT || i == LEFT ? degree + 1 : 2 * degree;
-            ck_assert_msg(order > expected - 0.7 && fabs(effectivity - 1) < 0.05,
+            const double scaled[] = {truth_of(i) - trial_value(&coarsest, i),
+                                     16 * (truth_of(i) - trial_value(&coarse, i)), 256 * error};
+            const bool is_logarithmic =
+                expected == 4 && fabs(scaled[2] - scaled[1]) < 1.1 * fabs(scaled[1] - scaled[0]);
+            ck_assert_msg((order > expected - 0.1 || is_logarithmic) &&
+                              fabs(effectivity - 1) < 0.05,
                           "variant %d, quantity %zu: order %g, effectivity %g", variant, i, order,
                           effectivity);
             ck_assert_double_eq_tol(trial_space_part(&fine, i), trial_error(&fine, i), 1e-11);
@@ -320,7 +331,33 @@ START_TEST(faults_are_named)
 }
 END_TEST
 
+/** ## An outflow needs an outward side
+ *
+ * The rod has a named point in its middle. Nothing flows *out* there, unless a condition takes it.
+ */
+START_TEST(outflows_are_not_interior)
+{
+    const char *path = SET("%s/rod.msh", test_folder());
+    FILE *file = fopen(path, "w");
+    ck_assert_ptr_nonnull(file);
+    ck_assert_int_ge(
+        fputs("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+              "$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 2 0 0\n$EndNodes\n"
+              "$Elements\n3\n1 15 2 7 1 2\n2 1 2 8 1 1 2\n3 1 2 8 1 2 3\n$EndElements\n",
+              file),
+        0);
+    ck_assert_int_eq(fclose(file), 0);
+    const char *domain = SET("pde.domain={gmsh: '%s'}", path);
+    const char *outflow = "quantities.q={outflow: 7}";
+    assert_refused(OVERRIDES(domain, outflow, "pde.boundary={all: {value: 0}}"),
+                   "inside the domain");
+    const struct trial drain = trial_solve(
+        bratu, OVERRIDES(domain, outflow, "pde.source=1", "pde.boundary={7: {value: 0}}"));
+    ck_assert_double_eq_tol(trial_value(&drain, 0), 2, 1e-12);
+}
+END_TEST
+
 CHAPTER("Stationary PDEs: orders and effectivities", orders_and_effectivities,
         the_estimate_gains_two_orders, intervals_too, rough_boundary_values_are_counted,
         upwinding_is_consistent, conditions_take_precedence, lanes_are_independent,
-        a_singular_guess_is_retried, faults_are_named)
+        a_singular_guess_is_retried, faults_are_named, outflows_are_not_interior)
