@@ -152,19 +152,22 @@ static bool is_first(const struct workspace *workspace, const struct attempt *at
 }
 
 /* The lane's outcome, were this its last attempt. An event that has an `otherwise` is in doubt
- * until a finer solve has missed it too. */
+ * until a finer solve has missed it too; or two, where one sample is all there is. */
 static uint8_t judge(const struct workspace *workspace, const struct attempt *attempt, size_t lane,
                      bool *doubted)
 {
     const struct system *system = workspace->mesh->system;
     uint8_t outcome = is_first(workspace, attempt) ? OUTCOME_SOLVED : OUTCOME_RETRIED;
+    const size_t looks = system->model->parameters.draws.count > 0 ? 1 : 2;
+    const bool sure =
+        attempt->depth >= looks || (attempt->depth > 0 && attempt->depth + 1 >= workspace->depths);
     *doubted = false;
     for (size_t q = system->observable_count; q-- > 0;) {
         const struct crossing_search *search = workspace->sightings[q].search;
         const bool missed = search && search->step[lane] == CROSSING_NONE;
         const bool near_touch = search && search->doubt[lane] != 0;
         if (isfinite(workspace->values[q * LANES + lane])) {
-            *doubted |= !system->model->as_paper && (near_touch || (missed && attempt->depth == 0));
+            *doubted |= !system->model->as_paper && (near_touch || (missed && !sure));
         } else if (missed && system->observables[q].crossing->otherwise == EXPR_NONE) {
             const size_t named = q < OUTCOME_NAMED_QUANTITIES ? q : OUTCOME_NAMED_QUANTITIES;
             outcome = (uint8_t)((near_touch ? OUTCOME_TOUCH : OUTCOME_NO_EVENT) + 2 * named);

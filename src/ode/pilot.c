@@ -4,8 +4,10 @@
 
 #include "ode/grading.h"
 #include "ode/revival.h"
+#include "ode/sensor.h"
 #include "random/points.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Of a grid that is found, before any is halved. */
@@ -24,6 +26,10 @@ static const double BURST = 1e-3;
 
 /* The samples' features lie apart if a grid for them all has so many times the steps of one. */
 static const double APART = 8;
+
+/* On a mesh with so many times too few elements, a damping scheme may wipe out an oscillation and
+ * its adjoint, on the next mesh too. */
+static const double WIPED_OUT = 30;
 
 /* Of the first march and of the second, besides those for the shared switches; and what following
  * the states that revive may add to three times the steps. */
@@ -59,46 +65,69 @@ static double *pilot_points(struct arena *arena, size_t dimensions)
     return points;
 }
 
-/* From the constants and the initial state, to the sum of the sizes of the Jacobian's entries. */
+/* From the constants and the initial state to two rows: the sum of the sizes of the Jacobian's
+ * entries, and the fastest growth that this state would have at the start, the middle or the end.
+ */
 static const struct kernel *liveliness_kernel(struct arena *arena, const struct system *system)
 {
     struct expr_graph *graph = system->graph;
-    expr_id sum = expr_constant(graph, 0);
+    const struct ode_model *model = system->model;
+    const expr_id feedback = sensor_feedback(system);
+    expr_id sum = expr_constant(graph, 0), growth = feedback;
     for (size_t k = 0; k < system->jacobian.count; k++) {
         sum = expr_add(graph, sum, expr_unary(graph, EXPR_ABS, system->jacobian.values[k]));
     }
+    for (int half = 1; half <= 2; half++) {
+        const expr_id time =
+            expr_constant(graph, model->start + half * (model->end - model->start) / 2);
+        growth = expr_binary(
+            graph, EXPR_MAX, growth,
+            *system_at(system, arena, (struct expr_list){1, &feedback}, time, system->states));
+    }
     return kernel_new(
         kernel_set_new(arena, KERNEL_TAPE), graph,
-        &(struct kernel_signature){.scalars = {1, &system->model->time},
+        &(struct kernel_signature){.scalars = {1, &model->time},
                                    .inputs = {system->constants, {system->size, system->states}},
-                                   .outputs = {{1, &sum}}});
+                                   .outputs = {{2, (expr_id[]){sum, growth}}}});
 }
 
-/* A rare regime may be far faster than the rest. It shows in the Jacobian, with no solve. */
+/* A rare regime may be far faster than the rest. It shows in the Jacobian, with no solve. Growth is
+ * judged apart, since a stiff state would mask it, but only if the longest step could stifle it. */
 static void admit_rare_regime(struct arena *arena, const struct method *method, double *points)
 {
     const struct system *system = method->system;
-    const size_t dimensions = system->model->parameters.draws.count;
+    const struct ode_model *model = system->model;
+    const size_t dimensions = model->parameters.draws.count;
+    if (dimensions == 0) {
+        return;
+    }
     const struct kernel *kernel = liveliness_kernel(arena, system);
     struct engine engine = engine_make(arena, method);
     double *candidates = COPY_ARRAY(arena, double, points, dimensions *LANES);
-    double *liveliness = lanes_new(arena, 1);
+    double *sums = lanes_new(arena, 2), *growths = sums + LANES;
     double *scratch = lanes_new(arena, kernel_scratch_rows(kernel));
     const struct points *source = points_new(arena, POINTS_RANDOM, 0, 0, dimensions);
-    double bar = 0;
-    for (size_t first = 0; first <= CANDIDATES && dimensions > 0; first += LANES) {
+    double usual_growth = FEWEST_ELEMENTS / (model->end - model->start);
+    double usual_sum = DBL_EPSILON * usual_growth;
+    double bar = LIVELIER;
+    for (size_t first = 0; first <= CANDIDATES; first += LANES) {
         engine_load(&engine, candidates, first == 0 ? LANE_GROUP : LANES);
         kernel_run(kernel, &(struct kernel_arguments){.lanes = engine.lanes,
-                                                      .scalars = &system->model->start,
+                                                      .scalars = &model->start,
                                                       .inputs = {engine.constants, engine.initial},
-                                                      .outputs = {liveliness},
+                                                      .outputs = {sums},
                                                       .scratch = scratch});
+        for (size_t lane = 0; first == 0 && lane < LANE_GROUP; lane++) {
+            usual_sum = fmax(usual_sum, sums[lane]);
+            usual_growth = fmax(usual_growth, growths[lane]);
+        }
         for (size_t lane = 0; lane < engine.lanes; lane++) {
-            const bool admitted = first > 0 && liveliness[lane] > bar && isfinite(liveliness[lane]);
+            const double liveliness = fmax(sums[lane] / usual_sum, growths[lane] / usual_growth);
+            const bool admitted = liveliness > bar && isfinite(liveliness);
             for (size_t row = 0; admitted && row < dimensions; row++) {
                 points[row * LANES] = candidates[row * LANES + lane];
             }
-            bar = fmax(bar, (first == 0 ? LIVELIER : admitted) * liveliness[lane]);
+            bar = admitted ? liveliness : bar;
         }
         points_fill(source, first, LANES, candidates);
     }
@@ -291,10 +320,14 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
         COPY_ARRAY(arena, double, findings.magnitudes, system->size + system->observable_count);
     choice->plan.most_tries += MOST_TRIES;
     bool astray = may_go_astray(&findings, system);
-    bool judged = model->elements == 0 || system->triggers.arguments.count > 0 || astray;
+    const bool damps = choice->scheme == SCHEME_DEFAULT ? is_stiff(&findings, model)
+                                                        : choice->scheme >= SCHEME_DG0;
+    bool judged = model->elements == 0 || system->triggers.arguments.count > 0 || astray || damps;
     if (judged) {
         findings = explore(brief, marcher, &choice->plan, points);
     }
+    astray |=
+        damps && model->elements > 0 && mean_steps(&findings) > WIPED_OUT * (double)model->elements;
     if (follow_revival(arena, marcher, points, &findings, choice)) {
         judged = true;
         astray = model->elements > 0;

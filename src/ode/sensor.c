@@ -122,6 +122,19 @@ static expr_id feedback(const struct system *system, size_t i, size_t j)
                        expr_add(graph, expr_add(graph, d, half), root), zero);
 }
 
+expr_id sensor_feedback(const struct system *system)
+{
+    expr_id fastest = expr_constant(system->graph, 0);
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        const struct position at = system->jacobian.positions[k];
+        if (at.row <= at.column) {
+            fastest =
+                expr_binary(system->graph, EXPR_MAX, fastest, feedback(system, at.row, at.column));
+        }
+    }
+    return fastest;
+}
+
 /* A state grows at the lesser of its feedback and its actual relative rate: either alone may be
  * large in a stable system. */
 static expr_id write_growths(const struct element *element, const struct routine *routine)

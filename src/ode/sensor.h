@@ -12,6 +12,9 @@ enum alarm { ALARM_NONE, ALARM_HIDDEN, ALARM_CROSSED };
  * taken. For a smooth trigger it is instead the step over the longest that hides nothing. */
 enum { SENSOR_DECAYS, SENSOR_GROWTHS, SENSOR_ALARMS };
 
+/* The fastest rate at which one state, or a pair, feeds on itself; or zero. */
+expr_id sensor_feedback(const struct system *system);
+
 /* From an element to those rows. */
 const struct routine *sensor_routine(const struct blueprint *blueprint);
 

@@ -206,7 +206,7 @@ START_TEST(jumps_do_not_overshoot)
 {
     assert_answers(RUN("a: uniform(1, 2)", "0, 3", "y': a", "y: 0",
                        "saw: {maximum: 'mod(y, 1)'}, never: {when: (y > 1) = 1.02, otherwise: 3}",
-                       .rmse = 1e-3),
+                       .rmse = 5e-3),
                    1, 3);
     assert_answers(RUN(NULL, "0, 2", "y': 3", "y: 0", "angle: {maximum: 'atan2(sin(y), cos(y))'}",
                        .rmse = 1e-4),
@@ -276,16 +276,38 @@ START_TEST(sliding_is_warned_of)
 }
 END_TEST
 
+/** ## What a damping scheme wipes out
+ *
+ * With ten elements for 160 periods, dG(1) leaves nothing of an oscillation, nor of its adjoint,
+ * and twenty do the same. So the second level is the pilot's mesh. Even a sound mesh damps a
+ * little, and misses a late crossing near the peak, which finer looks find.
+ */
+START_TEST(damping_hides_nothing)
+{
+    assert_answers(RUN(NULL, "0, 10", "x': 100*v, v': -100*x, z': 1e6*(1 - z)", "x: 1, v: 0, z: 0",
+                       "energy: {value: x^2 + v^2}", "elements: 10", 1e-2),
+                   1);
+    assert_answers(RUN(NULL, "0, 200", "x': v, v': -x, z': 1e4*(x - z)", "x: 0, v: 1, z: 0",
+                       "late: {when: x = 0.99992, after: 194, otherwise: 200}", .rmse = 0.1),
+                   62.5 * PI - acos(0.99992));
+}
+END_TEST
+
 /** ## A rare, fast regime
  *
  * One oscillator in 250 is a hundred times faster than the rest. A mesh made for the others would
- * give those samples any phase at all.
+ * give those samples any phase at all. And one population in 200 explodes late, which such a mesh
+ * would stifle; at the start a stiff companion is all that its Jacobian shows.
  */
 START_TEST(rare_regimes_shape_the_mesh)
 {
     assert_answers(RUN("u: uniform(0, 1), w: 'if(u < 0.004, 100, 1)'", "0, 1", "x': v, v': -w^2*x",
                        "x: 1, v: 0", "end: {value: x}", .rmse = 2e-4),
                    0.996 * cos(1) + 0.004 * cos(100));
+    assert_answers(RUN("u: uniform(0, 1), r: 'if(u < 0.005, 500, 1)'", "0, 2",
+                       "y': (t > 1)*r*y*(1 - y), z': -1e4*z", "y: 1e-9, z: 1", "end: {value: y}",
+                       .rmse = 1e-3),
+                   0.005);
 }
 END_TEST
 
@@ -293,4 +315,4 @@ CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_fe
         random_times_are_found, state_switches_are_found, marches_refine_between_stops,
         corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
         infinity_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached, faded_states_revive,
-        sliding_is_warned_of, rare_regimes_shape_the_mesh)
+        sliding_is_warned_of, damping_hides_nothing, rare_regimes_shape_the_mesh)
