@@ -320,8 +320,7 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
     const double in_space = error_of(space);
     const double in_time = error_of(time);
     /* An estimate that grows is far from the truth, and one part of it may mask the other. */
-    const bool grows =
-        layout->error_before > 0 && in_space + in_time > fmax(layout->error_before, HARMLESS);
+    const bool grows = layout->error_before > 0 && in_space + in_time > layout->error_before;
     layout->error_before = in_space + in_time;
     if (grows || needs_refining(in_space, in_time)) {
         TRY(refine_space(arena, model, space, layout, fault));

@@ -58,6 +58,29 @@ static struct pieces resolved_pieces(struct arena *arena, const struct support *
     return pieces;
 }
 
+/* A diffusion may vanish on a boundary where u is not given, as the radius does on an axis. That
+ * bars no flow, so the cells there are unmarked. */
+static void unmark_axis(struct arena *arena, const struct target *target,
+                        const struct domain *domain, bool *marked)
+{
+    const struct mesh *mesh = &domain->mesh;
+    const size_t corners = mesh->dimension + 1;
+    bool *is_open = NEW_ARRAY(arena, bool, mesh->vertex_count);
+    for (size_t end = 0; end < mesh->facet_count * mesh->dimension; end++) {
+        const size_t facet = end / mesh->dimension;
+        is_open[mesh->facet_corners[end]] |=
+            mesh->facet_cells[2 * facet + 1] == MESH_NONE && !domain_facet_is_fixed(domain, facet);
+    }
+    for (size_t slot = 0; slot < mesh->cell_count * corners; slot++) {
+        if (marked[slot / corners] && is_open[mesh->corners[slot]]) {
+            struct point corner = {.cell = (uint32_t)(slot / corners), .side = SIDE_NONE};
+            corner.barycentric[slot % corners] = 1;
+            marked[corner.cell] =
+                *shapes_evaluate(arena, &target->shape, domain, 1, &corner, 1) != 0;
+        }
+    }
+}
+
 /* Marks the cells that quadrature must subdivide; but not for a jump, which no bisection resolves.
  */
 static void mark_subdivided(struct arena *arena, const struct target *target,
@@ -77,6 +100,7 @@ static void mark_subdivided(struct arena *arena, const struct target *target,
     for (size_t i = 0; i < cut.count; i++) {
         marked[cut.items[i].cell] &= cut.items[i].depth == 0;
     }
+    unmark_axis(arena, target, domain, marked);
 }
 
 /* A function's values at the points of a rule. */

@@ -158,6 +158,25 @@ START_TEST(first_meshes_resolve_the_diffusion)
 }
 END_TEST
 
+/** ## An axis is no barrier
+ *
+ * In cylindrical and spherical coordinates the diffusion vanishes on the axis.
+ */
+START_TEST(axes_need_nothing)
+{
+    for (int power = 1; power <= 2; power++) {
+        const struct trial trial =
+            trial_solve("pde:\n"
+                        "  domain: {rectangle: [[0, 1], [0, 1]], cells: [4, 4]}\n"
+                        "  boundary: {right: {value: 0}}\n"
+                        "quantities: {q: {value: u, point: [0, 0.5]}}\n",
+                        OVERRIDES(SET("pde.diffusion=x^%d", power), SET("pde.source=x^%d", power)));
+        ck_assert(trial.mesh.elements == 32 && trial.experiment.problem.warnings->count == 0);
+        ck_assert_double_eq_tol(trial_value(&trial, 0), 0.5 / (power + 1), 1e-10);
+    }
+}
+END_TEST
+
 /** ## What cannot be made safe is said
  *
  * A tiny source that may be anywhere, and a brief pulse that may come at any time, would need a
@@ -256,5 +275,5 @@ END_TEST
 
 CHAPTER("Refining in space", adaptive_meshes_restore_the_rate, quadratic_elements_gain_more,
         uniform_meshes_are_the_papers, what_does_not_matter_stays_coarse, meshes_follow_layers,
-        first_meshes_resolve_the_diffusion, doubts_are_voiced, no_evidence_refines_everything,
-        regions_are_refined_too, a_field_is_the_same_on_every_mesh)
+        first_meshes_resolve_the_diffusion, axes_need_nothing, doubts_are_voiced,
+        no_evidence_refines_everything, regions_are_refined_too, a_field_is_the_same_on_every_mesh)

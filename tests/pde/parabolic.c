@@ -249,7 +249,7 @@ START_TEST(growing_estimates_refine_both)
     struct trial trial = trial_solve("pde:\n"
                                      "  domain: {interval: [0, 100]}\n"
                                      "  time: [0, 50]\n"
-                                     "  initial: 30 * exp(-(x - 10)^2 / 0.01)\n"
+                                     "  initial: exp(-(x - 10)^2 / 0.01)\n"
                                      "  diffusion: 1e-4\n"
                                      "  velocity: [1]\n"
                                      "  boundary: {left: {value: 0}}\n"
