@@ -21,6 +21,10 @@ enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's w
 #define HARMLESS 0.5
 #define FAR_FROM_DONE 1000
 
+/* An estimate that grows is far from the truth, and one part of it may mask the other. A part is
+ * then passed over only below this share of the other. */
+#define NEGLIGIBLE 1e-3
+
 /* The share of the contributions that is not trusted to cancel again. */
 #define DISTRUST 0.1
 
@@ -73,9 +77,10 @@ static double error_of(const struct part *part)
     return sqrt(squares / fmax((double)evidence->samples, 1));
 }
 
-static bool needs_refining(double error, double other)
+static bool needs_refining(double error, double other, bool grows)
 {
-    return error >= WORTH_REFINING * other || (error > HARMLESS && other < FAR_FROM_DONE);
+    return error >= (grows ? NEGLIGIBLE : WORTH_REFINING) * other ||
+           (error > HARMLESS && other < FAR_FROM_DONE);
 }
 
 /* The binary logarithm of each element's claim on pieces, which is at most 0. */
@@ -319,16 +324,15 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
 {
     const double in_space = error_of(space);
     const double in_time = error_of(time);
-    /* An estimate that grows is far from the truth, and one part of it may mask the other. */
     const bool grows = layout->error_before > 0 && in_space + in_time > layout->error_before;
     layout->error_before = in_space + in_time;
-    if (grows || needs_refining(in_space, in_time)) {
+    if (needs_refining(in_space, in_time, grows)) {
         TRY(refine_space(arena, model, space, layout, fault));
     } else {
         const struct mesh mesh = layout->mesh;
         TRY(bisect_into(arena, space, &mesh, marked_pieces(space, NULL, 1), &layout->mesh, fault));
     }
-    if (model->is_parabolic && (grows || needs_refining(in_time, in_space))) {
+    if (model->is_parabolic && needs_refining(in_time, in_space, grows)) {
         TRY(refine_time(arena, model, time, layout, fault));
     } else if (model->is_parabolic) {
         layout->grid = grid_split(arena, &layout->grid, marked_pieces(time, NULL, 1));

@@ -25,12 +25,31 @@ enum {
 #define FLANK 16
 #define STEEP 64
 
-/* True for the functions of which bells and sigmoids are made: each changes where its argument is
- * near zero, and is flat or negligible on one side or both. */
-static bool has_flanks(enum expr_op op)
+/* An argument with a pole, a logarithm or an exponential may bend so much that no piece is flat
+ * enough to show that it holds no flank. */
+static bool may_be_wild(struct expr_graph *graph, expr_id root, struct arena *arena)
 {
-    return op == EXPR_EXP || op == EXPR_TANH || op == EXPR_COSH || op == EXPR_ERF ||
-           op == EXPR_ERFC;
+    const struct expr_list nodes = expr_reachable(graph, (struct expr_list){1, &root}, arena);
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[i]);
+        double power = 0;
+        if (node.op == EXPR_TAN || node.op == EXPR_LOG || node.op == EXPR_LOG10 ||
+            node.op == EXPR_EXP || node.op == EXPR_SINH || node.op == EXPR_COSH ||
+            (node.op == EXPR_DIVIDE && expr_kinds(graph, node.operands[1]) & EXPR_SPACE) ||
+            (node.op == EXPR_POWER && expr_is_constant(graph, node.operands[1], &power) &&
+             power < 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* True for a fixed bell, layer or sigmoid: it changes where its argument is near zero. */
+static bool has_flanks(struct expr_graph *graph, struct expr_node node, struct arena *arena)
+{
+    const bool changes = node.op == EXPR_EXP || node.op == EXPR_TANH || node.op == EXPR_COSH ||
+                         node.op == EXPR_ERF || node.op == EXPR_ERFC;
+    return changes && node.kinds == EXPR_SPACE && !may_be_wild(graph, node.operands[0], arena);
 }
 
 static void find_flanks(struct arena *arena, const struct place_language *language,
@@ -41,8 +60,7 @@ static void find_flanks(struct arena *arena, const struct place_language *langua
     size_t capacity = 0;
     for (size_t i = 0; i < nodes.count; i++) {
         const struct expr_node node = expr_node(graph, nodes.ids[i]);
-        for (int side = -1; node.kinds == EXPR_SPACE && has_flanks(node.op) && side <= 1;
-             side += 2) {
+        for (int side = -1; side <= 1 && has_flanks(graph, node, arena); side += 2) {
             const expr_id argument =
                 expr_subtract(graph, node.operands[0], expr_constant(graph, side * FLANK));
             flanks = GROW_ARRAY(arena, struct fixed_seam, flanks, features->flank_count, &capacity);

@@ -15,7 +15,8 @@
 enum { MOST_ADDED_CELLS = 4096, MOST_BISECTIONS = 24, RULE_DEGREE = 7, NO_AXIS = 2 };
 
 /* A mesh serves every sample once it has served so many scenarios in a row: few if they are the
- * first, and more after it has had to change. The search ends if it has to change too often. */
+ * first, and more after it has had to change. The search ends if it has to change too often. To
+ * halve some cells once is no change, since the error estimate's rules are that much finer. */
 enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 24 };
 
 /* A rule that meets a jump errs by less than this share of the cell times the jump. */
@@ -164,7 +165,9 @@ static void mark_variance(struct arena *arena, const struct target *target,
 static void mark_missed(struct arena *arena, const struct target *target,
                         const struct domain *domain, bool *marked)
 {
-    const struct survey exact = survey_of(arena, target, &target->features, domain, RULE_DEGREE);
+    struct features cuts = target->features; /* which give the integral nearly enough */
+    cuts.probes = (struct shapes){0};
+    const struct survey exact = survey_of(arena, target, &cuts, domain, RULE_DEGREE);
     const struct survey sampled =
         survey_of(arena, target, &(struct features){.moves = true}, domain, 3);
     double *misses = NEW_ARRAY(arena, double, domain->mesh.cell_count);
@@ -245,9 +248,9 @@ static void refine_marked(struct refinement *refinement, size_t layering, const 
     }
 }
 
-/* False if the function is still not resolved in this scenario. */
-static bool resolve(struct refinement *refinement, struct target target, size_t scenario,
-                    double time)
+/* Returns the rounds of bisection that this scenario needed, or MOST_BISECTIONS if they failed. */
+static size_t resolve(struct refinement *refinement, struct target target, size_t scenario,
+                      double time)
 {
     const struct pde_model *model = refinement->weak->model;
     const struct place_language *place = &refinement->weak->language.place;
@@ -258,19 +261,20 @@ static bool resolve(struct refinement *refinement, struct target target, size_t 
     target.shape = shapes_new(place, (struct expr_list){1, &function});
     target.features = features_find(refinement->arena, place,
                                     (struct expr_list){target.with_reciprocal ? 2 : 1, functions});
-    bool is_resolved = false;
-    for (size_t round = 0;
-         !is_resolved && round < MOST_BISECTIONS && mesh->cell_count < refinement->most_cells;
+    for (size_t round = 0; round < MOST_BISECTIONS && mesh->cell_count < refinement->most_cells;
          round++) {
         struct arena *scratch = arena_child(refinement->arena);
         const bool *marked = mark_cells(scratch, model, &target, mesh);
-        is_resolved = marked == NULL;
+        const bool is_resolved = marked == NULL;
         if (marked) {
             refine_marked(refinement, find_layering(model, function), marked);
         }
         arena_free(scratch);
+        if (is_resolved) {
+            return round;
+        }
     }
-    return is_resolved;
+    return MOST_BISECTIONS;
 }
 
 /* True if the shape of a function, and not only its size, varies with the sample or with time. */
@@ -289,12 +293,11 @@ static bool resolve_scenarios(struct refinement *refinement, struct target targe
     const bool is_varied = varies(refinement, target.function);
     size_t wanted = is_varied ? FIRST_CALM : 1;
     for (size_t scenario = 0, changes = 0; scenario < wanted; scenario++) {
-        const size_t before = refinement->layout->mesh.cell_count;
-        if (changes == MOST_CHANGES ||
-            !resolve(refinement, target, scenario, scenario_time(model, scenario))) {
+        const size_t rounds = resolve(refinement, target, scenario, scenario_time(model, scenario));
+        if (rounds == MOST_BISECTIONS || changes == MOST_CHANGES) {
             return false;
         }
-        if (is_varied && refinement->layout->mesh.cell_count > before) {
+        if (is_varied && rounds > model->mesh.dimension) {
             wanted = scenario + 1 + LATER_CALM;
             changes++;
         }

@@ -193,9 +193,10 @@ START_TEST(doubts_are_voiced)
                                 "  boundary: {all: {value: 0}}\n"
                                 "quantities: {q: {outflow: left}}\n";
     const char *const cases[][2] = {
-        {"pde.source=exp(-((x - a)^2 + (y - 0.4)^2) / 1e-7)", "every quadrature point misses"},
+        {"pde.source=exp(-((x - a)^2 + (y - 0.4)^2) / 1e-9)", "every quadrature point misses"},
         {"pde.source=exp(-((x - a)^2 + (y - t)^2) / 0.01)", NULL},
         {"pde.source=x + y/3 < a", NULL},
+        {"pde.diffusion=1 / (2 + 1.8*sin((200 + 20*a) * x))", NULL},
         {"pde.source=exp(-((t - a) / 1e-5)^2)", "a pulse much shorter than a step"},
         {"pde.source=exp(-((t - a) / 0.05)^2)", NULL},
         {"pde.boundary.left={value: a}", "q is infinite"},

@@ -114,6 +114,19 @@ START_TEST(narrow_features_are_found)
 }
 END_TEST
 
+/** ## A pole in an exponent is not chased
+ *
+ * $e^{-1/x}$ is smooth, though its argument is not. A sample's modelled work stays near that for a
+ * plain exponential.
+ */
+START_TEST(poles_are_not_chased)
+{
+    const double plain = integrate("u * exp(-x)").mesh.work;
+    ck_assert_double_lt(integrate("u * exp(-1 / x)").mesh.work, 10 * plain);
+    ck_assert_double_lt(integrate("u * exp(-log(x / 0.3)^2)").mesh.work, 10 * plain);
+}
+END_TEST
+
 /** ## A jump that moves with the sample is counted
  *
  * The line $x = a$ cannot be cut beforehand. The estimate's finer rule removes most of the error.
@@ -190,5 +203,5 @@ START_TEST(separation_keeps_the_value)
 END_TEST
 
 CHAPTER("Integrals over cells that do not fit", rules_are_exact, straight_seams_are_exact,
-        boxes_are_exact, narrow_features_are_found, moving_jumps_are_counted,
+        boxes_are_exact, narrow_features_are_found, poles_are_not_chased, moving_jumps_are_counted,
         separation_keeps_the_value)
