@@ -192,6 +192,12 @@ static void refine_first(struct arena *arena, struct pde *pde)
             "between the scheme's points it is lost, and the error estimates do not see "
             "that. Widen it, or give enough 'steps' to resolve it");
     }
+    if (left.puff) {
+        notes_add(&pde->warnings,
+                  "the flow carries an initial value that is much narrower than an element. Coarse "
+                  "levels smear it almost to nothing, and their error estimates too, so a value "
+                  "at a point may come out far too small; start from more cells and steps");
+    }
     if (left.diffusion) {
         notes_add(&pde->warnings,
                   "the diffusion has features much finer than the first mesh, whose effect the "

@@ -19,6 +19,9 @@ enum { MOST_ADDED_CELLS = 4096, MOST_BISECTIONS = 24, RULE_DEGREE = 7, NO_AXIS =
  * halve some cells once is no change, since the error estimate's rules are that much finer. */
 enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 24 };
 
+/* A puff is smeared beyond the estimates' sight if a cell is so many halvings too wide. */
+enum { PUFF_HALVINGS = 5 };
+
 /* A rule that meets a jump errs by less than this share of the cell times the jump. */
 #define SAMPLING_ERROR 0.125
 
@@ -335,6 +338,37 @@ static bool is_linear(const struct weak *weak)
     return linear;
 }
 
+/* True if a flow carries the initial value towards a probe, and it stays a puff far narrower than
+ * a cell. No mesh that resolves its start would resolve its path, so the trial is thrown away. */
+static bool carries_puff(struct refinement trial)
+{
+    const struct pde_model *model = trial.weak->model;
+    struct layout layout = *trial.layout;
+    bool has_probe = false;
+    for (size_t i = 0; i < model->quantity_count; i++) {
+        has_probe |= model->quantities[i].support.kind == PDE_POINT;
+    }
+    if (!model->is_parabolic || trial.weak->is_symmetric || !has_probe) {
+        return false;
+    }
+    const size_t dimension = layout.mesh.dimension;
+    double size = 0, centre[2] = {0};
+    for (size_t cell = 0; cell < layout.mesh.cell_count; cell++) {
+        size = fmax(size, mesh_cell_size(&layout.mesh, cell));
+    }
+    for (size_t axis = 0; axis < dimension; axis++) {
+        centre[axis] = (layout.mesh.low[axis] + layout.mesh.high[axis]) / 2;
+    }
+    const double diffusion = expr_evaluate(
+        model->graph, scenario_at(trial.arena, model, 0, model->diffusion, model->start),
+        (struct expr_list){dimension, model->position}, centre);
+    const double spread = sqrt(4 * diffusion * (model->end - model->start));
+    trial.layout = &layout;
+    return ldexp(spread, PUFF_HALVINGS) < pow(size, 1 / (double)dimension) &&
+           resolve(&trial, (struct target){.function = model->initial, .mark = mark_variance}, 0,
+                   model->start) > PUFF_HALVINGS * dimension;
+}
+
 struct unresolved resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout)
 {
     const struct pde_model *model = weak->model;
@@ -353,6 +387,7 @@ struct unresolved resolve_data(struct arena *arena, const struct weak *weak, str
         left.diffusion = !resolve_scenarios(&refinement, walls);
     }
     refinement.most_cells = layout->mesh.cell_count + MOST_ADDED_CELLS;
+    left.puff = carries_puff(refinement);
     if (model->is_parabolic && !is_linear(weak)) {
         resolve(&refinement, (struct target){.function = model->initial, .mark = mark_variance}, 0,
                 model->start);

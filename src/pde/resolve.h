@@ -9,6 +9,7 @@
 struct unresolved {
     bool diffusion;
     bool sampled; /* other data, whose place or width varies */
+    bool puff;    /* of the initial value, which a flow carries */
 };
 
 struct unresolved resolve_data(struct arena *arena, const struct weak *weak, struct layout *layout);

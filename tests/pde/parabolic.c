@@ -242,7 +242,7 @@ END_TEST
 /** ## While the estimate grows, neither part is passed over
  *
  * Long steps smear this puff so much that the mesh seems to do no harm. Refining the steps alone
- * would then confirm an estimate that is a tenth of the error.
+ * would then confirm an estimate that is a tenth of the error. There is a warning too.
  */
 START_TEST(growing_estimates_refine_both)
 {
@@ -255,6 +255,8 @@ START_TEST(growing_estimates_refine_both)
                                      "  boundary: {left: {value: 0}}\n"
                                      "quantities: {q: {value: u, point: [60]}}\n",
                                      NULL);
+    const struct notes *warnings = trial.experiment.problem.warnings;
+    ck_assert(warnings->count == 1 && strstr(warnings->items[0], "smear"));
     trial_refine(&trial);
     for (int level = 1; level < 5; level++) {
         const struct discretisation before = trial.mesh;
