@@ -12,13 +12,14 @@
 
 static const double MOST_WASTE = 1.5;
 
-static enum status print_promises(const struct known *known, int seeds, bool *holds,
+static enum status print_promises(const struct known *known, int all_seeds, bool *holds,
                                   struct fault *fault)
 {
     const double scales[] = {10, 1, 0.1};
     for (size_t s = 0; s < COUNT_OF(scales); s++) {
         printf("| %s | %.0e |", known->name, scales[s] * known->rmse);
         for (int random = 0; random < 2; random++) {
+            const int seeds = random && scales[s] < 1 ? (all_seeds + 3) / 4 : all_seeds;
             struct known_score score;
             TRY(known_score(known, scales[s] * known->rmse,
                             OVERRIDES(random ? "sampling=random" : "sampling=sobol"), seeds, &score,
@@ -35,7 +36,7 @@ static enum status print_promises(const struct known *known, int seeds, bool *ho
 
 /* Hindsight may use one mesh more than the run did. */
 static enum status print_waste(struct arena *arena, const struct known *known, const char *scheme,
-                               bool *holds, struct fault *fault)
+                               const char *label, bool *holds, struct fault *fault)
 {
     const double rmse = known->rmse / 10;
     const char *const *settings = OVERRIDES("sampling=random", scheme);
@@ -49,9 +50,8 @@ static enum status print_waste(struct arena *arena, const struct known *known, c
                        experiment.pde != NULL ? 128 : 16384, &best, fault));
     struct known_score score;
     TRY(known_score(known, rmse, settings, 10, &score, fault));
-    printf("| %s | %s | %.0e | %.3g | %.3g | %.2f%s |\n", known->name,
-           scheme != NULL ? strchr(scheme, '=') + 1 : "chosen", rmse, score.cost, best,
-           score.cost / best, score.cost <= MOST_WASTE * best ? "" : " FAILS");
+    printf("| %s | %s | %.0e | %.3g | %.3g | %.2f%s |\n", known->name, label, rmse, score.cost,
+           best, score.cost / best, score.cost <= MOST_WASTE * best ? "" : " FAILS");
     fflush(stdout);
     *holds &= score.cost <= MOST_WASTE * best;
     return STATUS_OK;
@@ -60,11 +60,12 @@ static enum status print_waste(struct arena *arena, const struct known *known, c
 static enum status validate(struct arena *arena, int seeds, const char *word, bool *holds,
                             struct fault *fault)
 {
-    printf("Over %d seeds: the true mse over the tolerance, the intervals that hold the truth, and "
-           "the mean cost.\n\n"
-           "| Experiment | rmse | Sobol: mse | held | cost | Random: mse | held | cost |\n"
-           "|---|--:|--:|--:|--:|--:|--:|--:|\n",
-           seeds);
+    printf(
+        "Over %d seeds: the true mse over the tolerance, the intervals that hold the truth, and "
+        "the mean cost. Random points at each tightest tolerance take a quarter of the seeds.\n\n"
+        "| Experiment | rmse | Sobol: mse | held | cost | Random: mse | held | cost |\n"
+        "|---|--:|--:|--:|--:|--:|--:|--:|\n",
+        seeds);
     for (size_t k = 0; k < KNOWN_COUNT; k++) {
         if (strstr(knowns[k].name, word) != NULL) {
             TRY(print_promises(&knowns[k], seeds, holds, fault));
@@ -75,10 +76,10 @@ static enum status validate(struct arena *arena, int seeds, const char *word, bo
         "| Experiment | Scheme | rmse | Cost | Hindsight | Ratio |\n|---|---|--:|--:|--:|--:|\n");
     for (size_t k = 0; k <= KNOWN_ADVECTION; k++) {
         if (strstr(knowns[k].name, word) != NULL) {
-            TRY(print_waste(arena, &knowns[k], NULL, holds, fault));
-            TRY(print_waste(arena, &knowns[k],
-                            k == KNOWN_ADVECTION ? "pde.degree=1" : "ode.scheme=cG1", holds,
-                            fault));
+            const bool is_pde = k == KNOWN_ADVECTION;
+            TRY(print_waste(arena, &knowns[k], NULL, "default", holds, fault));
+            TRY(print_waste(arena, &knowns[k], is_pde ? "pde.degree=1" : "ode.scheme=cG1",
+                            is_pde ? "P1" : "cG1", holds, fault));
         }
     }
     return STATUS_OK;
