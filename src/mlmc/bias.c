@@ -140,7 +140,9 @@ static struct tail without_correction(const struct hierarchy *hierarchy, size_t 
 static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
-    const double rounding = ROUNDING * tally_rms(plain(hierarchy, hierarchy->count - 1, quantity));
+    const double size =
+        fmax(tally_rms(plain(hierarchy, hierarchy->count - 1, quantity)), fabs(standing->estimate));
+    const double rounding = ROUNDING * size;
     if (!hierarchy->problem->estimates_errors) {
         const bool may_stall = tally_rms(plain(hierarchy, 0, quantity)) <= rounding;
         return hierarchy->count < 3                              ? DOUBT_GRAVE
@@ -152,7 +154,9 @@ static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
         return DOUBT_NONE;
     }
     if (error > tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity))) {
-        return error > standing->rmse / 10 ? DOUBT_GRAVE : DOUBT_SLIGHT;
+        return error > standing->rmse / 10 || error > fmax(size / 4, ROUNDING * standing->rmse)
+                   ? DOUBT_GRAVE
+                   : DOUBT_SLIGHT;
     }
     const bool is_confirmed = standing->corrected && hierarchy->problem->dimensions > 0;
     const bool is_refuted = standing->jump == 0 && disagreement(hierarchy, 0, quantity) > 2;

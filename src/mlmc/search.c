@@ -41,9 +41,10 @@ static double large_sample(const struct tally *tally)
 static double reach_of(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
-    const double size = large_sample(term_tally(hierarchy, hierarchy->base, quantity));
-    /* Samples that are all alike say nothing of scale. */
-    return size <= standing->rmse / 100
+    const struct tally *base = term_tally(hierarchy, hierarchy->base, quantity);
+    const double size = large_sample(base);
+    /* Samples that are all alike, or all but one or two, say nothing of scale. */
+    return size <= standing->rmse / 100 || tally_kurtosis(base) > (double)base->count / 4
                ? INFINITY
                : fmax(hierarchy->settings->goals[quantity].reach, fabs(standing->estimate) + size);
 }

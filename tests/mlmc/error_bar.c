@@ -155,6 +155,12 @@ static double rare_reversal(const double u[2], double h)
     return (u[0] < 5e-3 ? -1 : 1) + 1e-3 * u[1];
 }
 
+static double rare_take_off(const double u[2], double h)
+{
+    (void)h;
+    return exp(-1000 * u[0]) * 8;
+}
+
 static double rare_excess(const double u[2], double h)
 {
     return fmax(u[0] - 0.99, 0) * 100 * (1 + h);
@@ -171,13 +177,14 @@ static double rare_regime(const double u[2], double h)
  * another state, and the rest vary a little. In the second, the discretisation error
  * lies in the 1% of samples that carry the mean, so that a pilot's differences are all
  * zero. In the third, 0.4% of samples are solved badly, and their values look much like
- * any other.
+ * any other. In the last, a pilot has one sample that is small and the rest far smaller.
  */
 START_TEST(rare_samples_are_searched_for)
 {
     assert_holds(&(struct toy){rare_reversal, silent_error, .goal.rmse = 3e-3}, 0.9905);
     assert_holds(&(struct toy){rare_excess, silent_error, .goal.rmse = 1e-3}, 5e-3);
     assert_holds(&(struct toy){rare_regime, silent_error, .goal.rmse = 1e-3}, 0.5);
+    assert_holds(&(struct toy){rare_take_off, silent_error, .goal.rmse = 3e-3}, 8e-3);
 }
 END_TEST
 
@@ -201,13 +208,16 @@ static double overdamped_error(const double u[2], double h)
  *
  * The first three meshes of one problem give the same wrong value. In another, as with
  * a damping scheme on an oscillation, coarse meshes give nearly zero with a tiny error
- * estimate, and only the growth of that estimate shows that the answer is 1.
+ * estimate, and only the growth of that estimate shows that the answer is 1. A run that
+ * may not go on says so.
  */
 START_TEST(agreement_of_coarse_meshes_is_doubted)
 {
     assert_holds(&(struct toy){late_start, .goal.rmse = 2e-2}, 0.5);
     struct toy toy = {overdamped, overdamped_error, .is_certain = true, .goal.rmse = 1e-2};
     ck_assert_double_eq_tol(toy_run(&toy)->quantities->estimate, 1, 1e-2);
+    toy.settings.budget.levels = 3;
+    ck_assert(toy_warns(toy_run(&toy), "still grows"));
 }
 END_TEST
 
