@@ -10,6 +10,7 @@
 
 static const double LEAST_SAMPLES = 128, MOST_SAMPLES = 32768;
 static const double BEYOND_QUANTILE = 20; /* samples wanted on its far side */
+static const double TAIL_SAMPLES = 16384; /* of a difference, to see how the tails move */
 static const double LEVEL_FALL = 4;       /* of a sample's size, from one term to the next */
 static const double FIRST_SHARE = 1 / 8.; /* of the base's work */
 
@@ -110,7 +111,8 @@ double search_difference_samples(const struct hierarchy *hierarchy, size_t level
         samples = fmax(samples, doubled(fmin(wanted, samples_to_meet(below)), most));
         if (is_first) {
             const bool for_tails = goal->quantile_count + goal->exceeds_count > 0;
-            const double guessed = for_tails ? most : fmax(wanted, 4 * goal->reach / rmse);
+            const double guessed =
+                fmax(for_tails ? TAIL_SAMPLES : 0, fmax(wanted, 4 * goal->reach / rmse));
             samples = fmax(samples, doubled(guessed, fmin(cheap, most)));
         }
     }
