@@ -179,29 +179,29 @@ static void refine_first(struct arena *arena, struct pde *pde)
     const struct unresolved left = resolve_data(arena, pde->weak, &pde->first);
     if (left.sampled) {
         notes_add(&pde->warnings,
-                  "the data have a feature much smaller than an element, which moves with the "
+                  "The data have a feature much smaller than an element, which moves with the "
                   "sample or with time; where every quadrature point misses it, it is lost, and "
                   "the error estimates do not see that. Widen it, or start from a mesh that "
-                  "resolves it");
+                  "resolves it.");
     }
     if (pde->weak->model->is_parabolic &&
         !pulses_resolve(arena, pde->weak->model, &pde->first.grid)) {
         notes_add(
             &pde->warnings,
-            "the data have a pulse much shorter than a step, at a random time; where it falls "
+            "The data have a pulse much shorter than a step, at a random time; where it falls "
             "between the scheme's points it is lost, and the error estimates do not see "
-            "that. Widen it, or give enough 'steps' to resolve it");
+            "that. Widen it, or give enough 'steps' to resolve it.");
     }
     if (left.puff) {
         notes_add(&pde->warnings,
-                  "the flow carries an initial value that is much narrower than an element. Coarse "
+                  "The flow carries an initial value that is much narrower than an element. Coarse "
                   "levels smear it almost to nothing, and their error estimates too, so a value "
-                  "at a point may come out far too small; start from more cells and steps");
+                  "at a point may come out far too small; start from more cells and steps.");
     }
     if (left.diffusion) {
         notes_add(&pde->warnings,
-                  "the diffusion has features much finer than the first mesh, whose effect the "
-                  "error estimates do not see; start from a mesh that resolves them");
+                  "The diffusion has features much finer than the first mesh, whose effect the "
+                  "error estimates do not see; start from a mesh that resolves them.");
     }
     if (pde->first.mesh.cell_count > given) {
         notes_add(&pde->notes, "The first mesh has %zu elements, not %zu, to resolve the data.",

@@ -200,8 +200,8 @@ static void check_quantity(struct arena *arena, const struct domain *domain,
     if (quantity->support.kind != PDE_POINT &&
         analysis_jump_kinds(domain->model->graph, integrand, arena) & EXPR_STATE) {
         notes_add(warnings,
-                  "the integrand of %s jumps with u, so it is only sampled: its error falls "
-                  "slowly, and may be estimated too small. A steep tanh avoids both",
+                  "The integrand of %s jumps with u, so it is only sampled: its error falls "
+                  "slowly, and may be estimated too small. A steep tanh avoids both.",
                   quantity->name);
     }
     const double *corner = quantity->is_outflow && domain->mesh.dimension == 2
@@ -209,9 +209,9 @@ static void check_quantity(struct arena *arena, const struct domain *domain,
                                : NULL;
     if (corner) {
         notes_add(warnings,
-                  "the outflow %s is infinite, and grows with every refinement: its part ends at "
+                  "The outflow %s is infinite, and grows with every refinement: its part ends at "
                   "%s, where the boundary value jumps. Make the values meet, or use a 'transfer' "
-                  "on one side",
+                  "on one side.",
                   quantity->name, describe_position(arena, 2, corner));
     }
 }
@@ -243,14 +243,14 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
     TRY(check_level(arena, &domain, fault));
     if (jumps_within_cells(arena, weak, &domain)) {
         notes_add(warnings,
-                  "the diffusion jumps inside elements, where the solution has a kink that they "
+                  "The diffusion jumps inside elements, where the solution has a kink that they "
                   "cannot follow: convergence is slow, and one mesh's error estimate too small. "
-                  "A mesh with edges along the jump avoids both");
+                  "A mesh with edges along the jump avoids both.");
     }
     if (switches_vary(weak->model->graph, arena, layout_data(arena, weak->model))) {
         notes_add(warnings,
-                  "the equation jumps with u or at a random time, which no mesh can "
-                  "follow: convergence is slow, and the error estimates do not see the jump");
+                  "The equation jumps with u or at a random time, which no mesh can "
+                  "follow: convergence is slow, and the error estimates do not see the jump.");
     }
     for (size_t i = 0; i < weak->model->quantity_count; i++) {
         const struct pde_quantity *quantity = &weak->model->quantities[i];

@@ -181,7 +181,8 @@ END_TEST
  *
  * A tiny source that may be anywhere, and a brief pulse that may come at any time, would need a
  * fine mesh or grid throughout. Wider ones need nothing. An outflow is infinite if its part ends at
- * a jump in the boundary value, but not if the values meet there, or the jump is elsewhere.
+ * a jump in the boundary value, but not if the values meet there, or the jump is elsewhere. Each
+ * warning is in whole sentences.
  */
 START_TEST(doubts_are_voiced)
 {
@@ -208,7 +209,11 @@ START_TEST(doubts_are_voiced)
         assert_ok(trial_load(plate, OVERRIDES(cases[i][0]), &experiment));
         const struct notes *warnings = experiment.problem.warnings;
         ck_assert_msg(warnings->count == (cases[i][1] != NULL), "%s", cases[i][0]);
-        ck_assert(!cases[i][1] || strstr(warnings->items[0], cases[i][1]));
+        if (cases[i][1]) {
+            const char *warning = warnings->items[0];
+            ck_assert_ptr_nonnull(strstr(warning, cases[i][1]));
+            ck_assert_msg(warning[0] == 'T' && warning[strlen(warning) - 1] == '.', "%s", warning);
+        }
     }
 }
 END_TEST
