@@ -28,10 +28,24 @@ static double smoothness_of(const struct field_law *law)
                                                        : INFINITY;
 }
 
+/* (1 + x)^-power. The usual smoothnesses give small multiples of a half, which need no logarithm.
+ */
+static double inverse_power(double x, double power)
+{
+    if (power > 8 || 2 * power != (int)(2 * power)) {
+        return exp(-power * log1p(x));
+    }
+    double product = power == (int)power ? 1 : sqrt(1 + x);
+    for (int i = 0; i < (int)power; i++) {
+        product *= 1 + x;
+    }
+    return 1 / product;
+}
+
 double covariance_spectrum(const struct field_law *law, size_t dimension, double square)
 {
     const double nu = smoothness_of(law), x = law->length * law->length * square / 2;
-    const double decay = exp(isinf(nu) ? -x : -(nu + (double)dimension / 2) * log1p(x / nu));
+    const double decay = isinf(nu) ? exp(-x) : inverse_power(x / nu, nu + (double)dimension / 2);
     const double side = sqrt(2 * M_PI) * law->length;
     if (dimension == 2) {
         return side * side * decay;
@@ -114,7 +128,8 @@ static struct frequencies frequencies_new(const struct field_law *law, const str
 struct integration {
     struct frequencies along, across; /* the first axis and the second */
     double *spectrum;                 /* [across][along] */
-    double *pairs, *weights, *weighted;
+    double *weights;                  /* [pair][along] */
+    double *weighted;
 };
 
 /* The number of products from `first` on that share their degree along the second axis. */
@@ -127,20 +142,30 @@ static size_t run_length(const struct family *family, size_t first)
     return end - first;
 }
 
-/* Sums over the second axis, for the given degree paired with each of its parity up to itself. */
-static void sum_across(const struct integration *work, size_t degree)
+/* Each degree along the second axis is paired with every one of its parity up to itself. */
+static size_t pairs_before(size_t degree)
 {
-    const size_t nodes = work->across.count, pairs = degree / 2 + 1;
+    return (degree + 1) * (degree + 1) / 4;
+}
+
+/* Sums over the second axis, for all pairs at once. */
+static double *sum_across(const struct integration *work, size_t degrees, struct arena *arena)
+{
+    const size_t nodes = work->across.count, count = pairs_before(degrees);
     const double *transforms = work->across.transforms;
-    for (size_t pair = 0; pair < pairs; pair++) {
-        for (size_t node = 0; node < nodes; node++) {
-            work->pairs[pair * nodes + node] = transforms[degree * nodes + node] *
-                                               transforms[(degree % 2 + 2 * pair) * nodes + node];
+    double *pairs = NEW_ARRAY(arena, double, count *nodes), *pair = pairs;
+    for (size_t degree = 0; degree < degrees; degree++) {
+        for (size_t other = degree % 2; other <= degree; other += 2, pair += nodes) {
+            for (size_t node = 0; node < nodes; node++) {
+                pair[node] = transforms[degree * nodes + node] * transforms[other * nodes + node];
+            }
         }
     }
+    double *weights = NEW_ARRAY(arena, double, count * work->along.count);
     const int along = (int)work->along.count;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)pairs, along, (int)nodes, 1,
-                work->pairs, (int)nodes, work->spectrum, along, 0, work->weights, along);
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)count, along, (int)nodes, 1, pairs,
+                (int)nodes, work->spectrum, along, 0, weights, along);
+    return weights;
 }
 
 /* Sums over the first axis, for the rows of the family's matrix that have the given degree. */
@@ -154,8 +179,10 @@ static void sum_along(const struct integration *work, const struct family *famil
     const size_t nodes = work->along.count, rows = run_length(family, row);
     for (size_t column = 0, columns; rows > 0 && column <= row; column += columns) {
         const double *transforms = work->along.transforms + family->degrees[row][0] * nodes;
-        const double *weights = work->weights + family->degrees[column][1] / 2 * nodes;
+        const double *weights =
+            work->weights + (pairs_before(degree) + family->degrees[column][1] / 2) * nodes;
         for (size_t i = 0; i < rows; i++) {
+#pragma omp simd
             for (size_t node = 0; node < nodes; node++) {
                 work->weighted[i * nodes + node] = transforms[2 * i * nodes + node] * weights[node];
             }
@@ -197,11 +224,9 @@ void covariance_matrices(const struct field_law *law, const struct field *field,
                                              ? frequencies_new(law, &axes[1], scratch)
                                              : (struct frequencies){1, &zero, &one}};
     work.spectrum = spectrum_new(law, field->dimension, &work, scratch);
-    work.pairs = NEW_ARRAY(scratch, double, axes[1].degrees *work.across.count);
-    work.weights = NEW_ARRAY(scratch, double, axes[1].degrees *work.along.count);
+    work.weights = sum_across(&work, axes[1].degrees, scratch);
     work.weighted = NEW_ARRAY(scratch, double, (axes[0].degrees / 2 + 1) * work.along.count);
     for (size_t degree = 0; degree < axes[1].degrees; degree++) {
-        sum_across(&work, degree);
         for (size_t k = 2 * (degree % 2); k < 2 * (degree % 2) + 2; k++) {
             sum_along(&work, &field->families[k], degree, matrices[k]);
         }
