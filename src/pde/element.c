@@ -1,52 +1,14 @@
 /* The functions are products of up to three affine factors, so one product rule serves all. */
 #include "pde/element.h"
 
-#include <string.h>
-
 /* A function's value, gradient and Laplacian at a point. */
 struct jet {
     double value, dx, dy, laplacian;
 };
 
-/* The local corners of an edge, the lower vertex first. A segment is its own only edge. */
-struct edge {
-    size_t low, high;
-};
-
-static size_t edge_count(size_t dimension)
-{
-    return dimension == 1 ? 1 : 3;
-}
-
-static struct edge edge_of(const struct mesh *mesh, size_t cell, size_t k)
-{
-    if (mesh->dimension == 1) {
-        return (struct edge){0, 1};
-    }
-    const size_t i = k == 2 ? 0 : k + 1;
-    const size_t j = k == 0 ? 2 : k - 1;
-    const uint32_t *corners = mesh->corners + 3 * cell;
-    return corners[i] < corners[j] ? (struct edge){i, j} : (struct edge){j, i};
-}
-
 size_t element_functions(size_t dimension, size_t degree)
 {
     return dimension == 1 ? degree + 1 : (degree + 1) * (degree + 2) / 2;
-}
-
-void element_values(const struct mesh *mesh, size_t degree, const struct point *point,
-                    double *values)
-{
-    const double *l = point->barycentric;
-    const size_t edges = degree > 1 ? edge_count(mesh->dimension) : 0;
-    double *quadratic = values + mesh->dimension + 1;
-    memcpy(values, l, sizeof point->barycentric);
-    for (size_t k = 0; k < edges; k++) {
-        const struct edge edge = edge_of(mesh, point->cell, k);
-        quadratic[k] = 4 * l[edge.low] * l[edge.high];
-        quadratic[edges + k] = 2 * quadratic[k] * (l[edge.low] - l[edge.high]);
-    }
-    values[9] = 27 * l[0] * l[1] * l[2];
 }
 
 static inline struct jet times_affine(double scale, struct jet a, struct jet b)
@@ -75,13 +37,13 @@ void element_basis(const struct domain *domain, size_t degree, const struct poin
         store(basis, k, l[k], 0);
     }
     const size_t corners = domain->mesh.dimension + 1;
-    const size_t edges = degree > 1 ? edge_count(domain->mesh.dimension) : 0;
+    const size_t edges = degree > 1 ? element_edges(domain->mesh.dimension) : 0;
     const double leaning =
         point->side != SIDE_NONE
             ? domain->leanings[domain->mesh.cell_facets[point->cell * corners + point->side]]
             : 0;
     for (size_t k = 0; k < edges; k++) {
-        const struct edge edge = edge_of(&domain->mesh, point->cell, k);
+        const struct element_edge edge = element_edge(&domain->mesh, point->cell, k);
         const struct jet a = l[edge.low];
         const struct jet b = l[edge.high];
         const struct jet quadratic = times_affine(4, a, b);

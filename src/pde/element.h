@@ -30,9 +30,52 @@ struct basis {
 
 size_t element_functions(size_t dimension, size_t degree);
 
-/* The values alone, and everything. */
-void element_values(const struct mesh *mesh, size_t degree, const struct point *point,
-                    double *values);
+/* The local corners of an edge, the lower vertex first. A segment is its own only edge. */
+struct element_edge {
+    size_t low, high;
+};
+
+static inline size_t element_edges(size_t dimension)
+{
+    return dimension == 1 ? 1 : 3;
+}
+
+static inline struct element_edge element_edge(const struct mesh *mesh, size_t cell, size_t k)
+{
+    if (mesh->dimension == 1) {
+        return (struct element_edge){0, 1};
+    }
+    const size_t i = k == 2 ? 0 : k + 1;
+    const size_t j = k == 0 ? 2 : k - 1;
+    const uint32_t *corners = mesh->corners + 3 * cell;
+    return corners[i] < corners[j] ? (struct element_edge){i, j} : (struct element_edge){j, i};
+}
+
+/* The values alone. They are needed at every point of every step, and a call would cost more. */
+__attribute__((always_inline)) static inline void
+element_values(const struct mesh *mesh, size_t degree, const struct point *point, double *values)
+{
+    const double *l = point->barycentric;
+    values[0] = l[0];
+    values[1] = l[1];
+    values[2] = l[2];
+    if (mesh->dimension == 1) {
+        values[2] = 4 * l[0] * l[1];
+        values[3] = 2 * values[2] * (l[0] - l[1]);
+    } else if (degree == 2) {
+        values[3] = 4 * l[1] * l[2];
+        values[4] = 4 * l[2] * l[0];
+        values[5] = 4 * l[0] * l[1];
+    } else if (degree > 2) {
+        for (size_t k = 0; k < 3; k++) {
+            const struct element_edge edge = element_edge(mesh, point->cell, k);
+            values[3 + k] = 4 * l[edge.low] * l[edge.high];
+            values[6 + k] = 2 * values[3 + k] * (l[edge.low] - l[edge.high]);
+        }
+        values[9] = 27 * l[0] * l[1] * l[2];
+    }
+}
+
 void element_basis(const struct domain *domain, size_t degree, const struct point *point,
                    struct basis *basis);
 

@@ -53,6 +53,7 @@ WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restri
         for (term++; term < job->integral->term_count && terms[term].test == test; term++) {
             add_term(job, term, index, &basis, false, sums, trials, width);
         }
+#pragma GCC unroll 6
         for (size_t i = 0; i < tests; i++) {
             const double weight = point->weight * basis.of[test][i];
 #pragma GCC unroll 6
@@ -91,7 +92,11 @@ WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t t
 WIDTH_GENERIC void integrate_elements(const struct job *job, bool is_matrix, size_t width)
 {
     const size_t functions = job->chunk->space->functions;
-    if (!is_matrix) {
+    if (!is_matrix && functions == 3) {
+        integrate_cells(job, 3, 1, width);
+    } else if (!is_matrix && functions == 6) {
+        integrate_cells(job, 6, 1, width);
+    } else if (!is_matrix) {
         integrate_cells(job, functions, 1, width);
     } else if (functions == 3) {
         integrate_cells(job, 3, 3, width);

@@ -10,6 +10,9 @@ enum { MOST_RESIDUALS = 100, MOST_LEAPS = 2 };
 #define CONVERGED 1e-6
 #define LEAST_DAMPING (1.0 / 1024)
 
+/* The relative error that may be left by a last update with the old Jacobian. */
+#define SETTLED 1e-11
+
 struct stepper *stepper_new(struct arena *arena, struct evaluator *evaluator,
                             const struct equation *equation, const struct system *system)
 {
@@ -55,20 +58,26 @@ static const double *assemble_jacobian(struct stepper *stepper, const struct ste
     if (!stepper->matrix) {
         return evaluator_form(evaluator, equation->stiffness, step->start, NULL);
     }
-    vector_copy((struct extent){system->entries, system->width}, NULL, stepper->matrix);
     for (size_t i = 0; i < system->scheme.stages; i++) {
         const struct instant *point = &system->points[i];
         const struct state state = evaluator_state(evaluator, equation, point, step, nodes);
-        const double *mass = evaluator_form(evaluator, equation->mass, state.time, NULL);
-        const double *stiffness = evaluator_form(evaluator, equation->stiffness, state.time, NULL);
-        const double *slope =
-            evaluator_form(evaluator, equation->reaction_slope, state.time, state.u);
-        for (size_t j = 0; j < system->scheme.stages; j++) {
-            system_add_block(system, i, j, point->slope[j + 1] / step->length, mass,
-                             stepper->matrix);
-            system_add_block(system, i, j, point->value[j + 1], stiffness, stepper->matrix);
-            system_add_block(system, i, j, -point->value[j + 1], slope, stepper->matrix);
+        const struct {
+            size_t form;
+            const double *weights;
+            double divisor;
+        } parts[] = {{equation->mass, point->slope, step->length},
+                     {equation->stiffness, point->value, 1},
+                     {equation->reaction_slope, point->value, -1}};
+        struct block_term terms[COUNT_OF(parts)];
+        size_t count = 0;
+        for (size_t k = 0; k < COUNT_OF(parts); k++) {
+            terms[count].matrix = evaluator_form(evaluator, parts[k].form, state.time, state.u);
+            for (size_t j = 0; j < system->scheme.stages; j++) {
+                terms[count].scales[j] = parts[k].weights[j + 1] / parts[k].divisor;
+            }
+            count += terms[count].matrix != NULL;
         }
+        system_set_blocks(system, i, terms, count, stepper->matrix);
     }
     return stepper->matrix;
 }
@@ -180,6 +189,7 @@ struct newton {
     lane_set active, failed;
     double best[LANE_GROUP];    /* the size of the residual before the update */
     double damping[LANE_GROUP]; /* the share of the update that has been applied */
+    double change[LANE_GROUP];  /* the relative size of the update */
     size_t leaps[LANE_GROUP];
 };
 
@@ -235,14 +245,51 @@ static bool backtrack(const struct stepper *stepper, struct newton *newton, cons
     return any;
 }
 
-static void advance(struct stepper *stepper, struct newton *newton, const double *sizes,
-                    double *stages)
+/* Solves with the factor as it stands, and gives the sizes of the update and of the stages. */
+static void find_update(struct stepper *stepper, const double *stages, double *changes,
+                        double *values)
 {
-    double changes[LANE_GROUP], values[LANE_GROUP], shares[LANE_GROUP] = {0};
     vector_copy(stepper->stages, stepper->residuals, stepper->update);
     system_solve(stepper->system, stepper->factor, false, stepper->update, stepper->scratch);
     vector_largest(stepper->stages, stepper->update, changes);
     vector_largest(stepper->stages, stages, values);
+}
+
+/* An update with the old Jacobian leaves an error near its own size times its ratio to the last.
+ * Lanes in which that is negligible finish without a new factor; the others are left as they are.
+ * The residual's fall foretells the ratio, and so whether the solve is worth trying. */
+static void settle(struct stepper *stepper, struct newton *newton, const double *sizes,
+                   double *stages)
+{
+    lane_set hopeful = 0;
+    for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+        const double ratio = sizes[lane] / newton->best[lane];
+        hopeful |= (lane_set)(newton->damping[lane] == 1 &&
+                              ratio * ratio * newton->change[lane] <= 10 * SETTLED)
+                   << lane;
+    }
+    hopeful &= newton->active;
+    if (!hopeful) {
+        return;
+    }
+    double changes[LANE_GROUP], values[LANE_GROUP], shares[LANE_GROUP] = {0};
+    find_update(stepper, stages, changes, values);
+    for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+        const double change = changes[lane] / values[lane];
+        if (lane_set_has(hopeful, lane) && change <= CONVERGED &&
+            change * change / newton->change[lane] <= SETTLED) {
+            shares[lane] = 1;
+            newton->active &= ~((lane_set)1 << lane);
+        }
+    }
+    move(stepper, shares, stages);
+}
+
+static void advance(struct stepper *stepper, struct newton *newton, const double *sizes,
+                    double *stages)
+{
+    double changes[LANE_GROUP], values[LANE_GROUP], shares[LANE_GROUP] = {0};
+    find_update(stepper, stages, changes, values);
     for (size_t lane = 0; lane < stepper->stages.width; lane++) {
         const lane_set self = newton->active & (lane_set)1 << lane;
         if (!isfinite(changes[lane]) || stepper->singular & self) {
@@ -250,6 +297,7 @@ static void advance(struct stepper *stepper, struct newton *newton, const double
         } else if (self) {
             shares[lane] = newton->damping[lane] = 1;
             newton->best[lane] = sizes[lane];
+            newton->change[lane] = changes[lane] / fmax(values[lane], changes[lane]);
             newton->active &= changes[lane] <= CONVERGED * values[lane] ? ~self : newton->active;
         }
     }
@@ -269,7 +317,11 @@ static lane_set solve_nonlinear(struct stepper *stepper, const struct step *step
         double sizes[LANE_GROUP] = {0};
         stepper_residuals(stepper, step, nodes);
         residual_sizes(stepper, sizes);
-        if (!backtrack(stepper, &newton, sizes, stages) && newton.active) {
+        if (backtrack(stepper, &newton, sizes, stages)) {
+            continue;
+        }
+        settle(stepper, &newton, sizes, stages);
+        if (newton.active) {
             stepper_factorise(stepper, step, nodes);
             advance(stepper, &newton, sizes, stages);
         }

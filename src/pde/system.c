@@ -54,27 +54,53 @@ struct system system_new(struct arena *arena, const struct space *space,
     return system;
 }
 
-WIDTH_GENERIC void add_block(const struct system *system, size_t row, size_t column, double scale,
-                             const double *block, double *matrix, size_t width)
+WIDTH_GENERIC void set_entry(const struct block_term *terms, size_t count, size_t entry,
+                             size_t stages, double *restrict target, size_t width)
+{
+    for (size_t column = 0; column < stages; column++) {
+        double sums[LANE_GROUP];
+        EACH_LANE (lane, width) {
+            sums[lane] = 0;
+        }
+#pragma GCC unroll 3
+        for (size_t k = 0; k < count; k++) {
+            EACH_LANE (lane, width) {
+                sums[lane] += terms[k].scales[column] * terms[k].matrix[entry * width + lane];
+            }
+        }
+        EACH_LANE (lane, width) {
+            target[column * width + lane] = sums[lane];
+        }
+    }
+}
+
+WIDTH_GENERIC void set_blocks(const struct system *system, size_t row,
+                              const struct block_term *terms, size_t count, double *matrix,
+                              size_t width)
 {
     const size_t stages = system->scheme.stages;
     for (size_t run = 0; run < system->space->free; run++) {
         const size_t first = (size_t)system->space->run_starts[run];
         const size_t length = (size_t)system->space->run_starts[run + 1] - first;
-        double *target = matrix + ((first * stages + row * length) * stages + column) * width;
+        double *target = matrix + (first * stages + row * length) * stages * width;
         for (size_t i = 0; i < length; i++) {
-            EACH_LANE (lane, width) {
-                target[i * stages * width + lane] += scale * block[(first + i) * width + lane];
-            }
+            set_entry(terms, count, first + i, stages, target + i * stages * width, width);
         }
     }
 }
 
-VECTORISED void system_add_block(const struct system *system, size_t row, size_t column,
-                                 double scale, const double *block, double *matrix)
+VECTORISED void system_set_blocks(const struct system *system, size_t row,
+                                  const struct block_term *terms, size_t count, double *matrix)
 {
-    if (block && scale != 0) {
-        AT_WIDTH(system->width, add_block, system, row, column, scale, block, matrix);
+    /* The usual counts get loops of known length, and a copy that the stores cannot touch. */
+    if (count == 2) {
+        const struct block_term own[] = {terms[0], terms[1]};
+        AT_WIDTH(system->width, set_blocks, system, row, own, 2, matrix);
+    } else if (count == 3) {
+        const struct block_term own[] = {terms[0], terms[1], terms[2]};
+        AT_WIDTH(system->width, set_blocks, system, row, own, 3, matrix);
+    } else {
+        AT_WIDTH(system->width, set_blocks, system, row, terms, count, matrix);
     }
 }
 

@@ -30,9 +30,15 @@ struct system {
 struct system system_new(struct arena *arena, const struct space *space,
                          const struct scheme *scheme, bool is_symmetric, size_t width);
 
-/* Adds a multiple of a space's matrix, or nothing for NULL, to one block. */
-void system_add_block(const struct system *system, size_t row, size_t column, double scale,
-                      const double *block, double *matrix);
+/* A space's matrix, and its multiple in each block of a row. */
+struct block_term {
+    const double *matrix;
+    double scales[SCHEME_MOST_STAGES];
+};
+
+/* Sets one row of blocks to the sum of the terms. */
+void system_set_blocks(const struct system *system, size_t row, const struct block_term *terms,
+                       size_t count, double *matrix);
 
 /* Solves in place for a vector of the space per stage, and zeroes their fixed coefficients.
  * `scratch` has the same size. */
