@@ -260,12 +260,16 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
 }
 
 /* Samples whose events come later than the pilots' must have their steps refined too, or no
- * difference of levels would hold their error. So all are, from the pilots' mean event on. */
+ * difference of levels would hold their error. So all are, from the pilots' mean event on. A
+ * pulse that wanders can likewise fall in any step. */
 static const size_t *default_steps(const struct pde_model *model, const struct part *part,
-                                   double growth)
+                                   const struct layout *layout, double growth)
 {
     const struct evidence *evidence = &part->evidence;
-    size_t *pieces = pooled_pieces(part, growth);
+    size_t *pieces = pooled_pieces(part, layout->has_wandering_pulse ? sqrt(growth) : growth);
+    for (size_t i = 0; layout->has_wandering_pulse && i < evidence->cells; i++) {
+        pieces[i] = pieces[i] > 1 ? pieces[i] : 2;
+    }
     for (size_t quantity = 0; evidence->samples > 1 && quantity < evidence->quantities;
          quantity++) {
         size_t ends = 0;
@@ -298,7 +302,8 @@ static enum status refine_time(struct arena *arena, const struct pde_model *mode
     }
     layout->grid =
         refiner.kind == REFINER_DEFAULT
-            ? grid_split(arena, &grid, default_steps(model, part, or_default(refiner.factor, 2)))
+            ? grid_split(arena, &grid,
+                         default_steps(model, part, layout, or_default(refiner.factor, 2)))
             : refine_grid(arena, &refiner, &grid, &part->evidence, part->order);
     if (layout->grid.elements <= grid.elements) {
         return FAIL(fault, STATUS_LIMIT, "the time steps cannot be made any shorter");

@@ -7,12 +7,17 @@
 #include "pde/layout.h"
 #include "pde/scenario.h"
 
+#include <math.h>
+
 /* The search ends after so many scenarios in a row that need no nodes, or so many that do. */
 enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 64 };
 
 /* A step may be this many times a gap. Switches nearer than SAME of the whole time are one. */
 #define LONGEST_STEP 4
 #define SAME 1e-10
+
+/* A switch wanders if it moves by this share of the whole time. */
+#define FAR 0.02
 
 static const double *find_switches(struct arena *arena, const struct pde_model *model,
                                    size_t scenario, size_t *count)
@@ -71,4 +76,45 @@ bool pulses_resolve(struct arena *arena, const struct pde_model *model, struct g
     *grid = grid_split(arena, grid, layout_pieces(scratch, grid, 1));
     arena_free(scratch);
     return changes < MOST_CHANGES;
+}
+
+static double shortest_gap(const struct pde_model *model, const double *switches, size_t count)
+{
+    double shortest = INFINITY;
+    for (size_t i = 1; i < count; i++) {
+        const double gap = switches[i] - switches[i - 1];
+        shortest = gap > SAME * (model->end - model->start) ? fmin(shortest, gap) : shortest;
+    }
+    return shortest;
+}
+
+struct wandering pulses_wandering(struct arena *arena, const struct pde_model *model)
+{
+    struct arena *scratch = arena_child(arena);
+    size_t usual_count = 0;
+    const double *usual = find_switches(scratch, model, 0, &usual_count);
+    struct wandering wandering = {.length = shortest_gap(model, usual, usual_count)};
+    for (size_t scenario = 1; scenario < FIRST_CALM; scenario++) {
+        size_t count = 0;
+        const double *switches = find_switches(scratch, model, scenario, &count);
+        for (size_t i = 0; i < count && i < usual_count; i++) {
+            wandering.occurs |= fabs(switches[i] - usual[i]) > FAR * (model->end - model->start);
+        }
+        wandering.length = fmax(wandering.length, shortest_gap(model, switches, count));
+    }
+    arena_free(scratch);
+    return wandering;
+}
+
+/* A step that is much longer still has met no pulse, or it would have been halved. */
+void pulses_cover(struct arena *arena, double length, struct grid *grid)
+{
+    size_t *pieces = layout_pieces(arena, grid, 1);
+    for (size_t i = 0; i < grid->elements; i++) {
+        const double lengths = grid_step(grid, i) / length;
+        while (lengths <= 2 * LONGEST_STEP && (double)pieces[i] < lengths) {
+            pieces[i] *= 2;
+        }
+    }
+    *grid = grid_split(arena, grid, pieces);
 }

@@ -318,6 +318,28 @@ START_TEST(narrow_random_data)
 }
 END_TEST
 
+/** ## A pulse that may come at any time
+ *
+ * The rod keeps all its heat, $0.02 \sqrt\pi$, whenever that comes. The few samples that guide
+ * refinement have their pulses in few of the steps, yet every step must be refined.
+ */
+START_TEST(wandering_pulse)
+{
+    const char *const rod = "parameters: {s: 'uniform(2, 8)'}\n"
+                            "pde:\n"
+                            "  domain: {interval: [0, 1]}\n"
+                            "  time: [0, 10]\n"
+                            "  initial: 0\n"
+                            "  source: exp(-((t - s) / 0.02)^2)\n"
+                            "quantities: {q: {integral: u}}\n";
+    assert_mean(rod, 1e-4, 0.02 * sqrt(M_PI));
+    struct trial trial = trial_solve(rod, NULL);
+    const size_t steps = trial.mesh.steps;
+    trial_refine(&trial);
+    ck_assert_uint_ge(trial.mesh.steps, 2 * steps);
+}
+END_TEST
+
 /** ## A thin wall of random width
  *
  * Its resistance is 1 at every width, as is that of the rest of the rod.
@@ -352,5 +374,5 @@ END_TEST
 
 CHAPTER("PDEs with known means", channel, l_shape, boundary_layer, bratu, random_media,
         peak_and_flux, cooling_rod, hot_plate, thin_barriers, early_event, smeared_event,
-        strong_sources, unstable_states, narrow_start, narrow_random_data, thin_random_wall,
-        checkerboard)
+        strong_sources, unstable_states, narrow_start, narrow_random_data, wandering_pulse,
+        thin_random_wall, checkerboard)
