@@ -12,6 +12,9 @@
 /* The search ends after so many scenarios in a row that need no nodes, or so many that do. */
 enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 64 };
 
+/* A pulse is broad if so many fill the whole time. */
+enum { BROAD = 256 };
+
 /* A step may be this many times a gap. Switches nearer than SAME of the whole time are one. */
 #define LONGEST_STEP 4
 #define SAME 1e-10
@@ -20,9 +23,8 @@ enum { FIRST_CALM = 3, LATER_CALM = 16, MOST_CHANGES = 64 };
 #define FAR 0.02
 
 static const double *find_switches(struct arena *arena, const struct pde_model *model,
-                                   size_t scenario, size_t *count)
+                                   struct expr_list data, size_t scenario, size_t *count)
 {
-    const struct expr_list data = layout_data(arena, model);
     expr_id *roots = NEW_ARRAY(arena, expr_id, data.count);
     struct switch_search search = {{0, roots}, model->time, model->start, model->end, true};
     for (size_t i = 0; i < data.count; i++) {
@@ -62,10 +64,11 @@ static bool halve_steps(struct arena *arena, const double *switches, size_t coun
 bool pulses_resolve(struct arena *arena, const struct pde_model *model, struct grid *grid)
 {
     struct arena *scratch = arena_child(arena);
+    const struct expr_list data = layout_data(scratch, model);
     size_t wanted = FIRST_CALM, changes = 0;
     for (size_t scenario = 0; scenario < wanted && changes < MOST_CHANGES; scenario++) {
         size_t count = 0;
-        const double *switches = find_switches(scratch, model, scenario, &count);
+        const double *switches = find_switches(scratch, model, data, scenario, &count);
         bool has_changed = false;
         while (count > 0 && halve_steps(scratch, switches, count, grid)) {
             has_changed = true;
@@ -88,31 +91,76 @@ static double shortest_gap(const struct pde_model *model, const double *switches
     return shortest;
 }
 
+/* How far the switches move between scenarios, and the longest of their shortest gaps. */
+struct motion {
+    double distance, gap;
+};
+
+static struct motion find_motion(struct arena *arena, const struct pde_model *model,
+                                 struct expr_list data)
+{
+    size_t usual_count = 0;
+    const double *usual = find_switches(arena, model, data, 0, &usual_count);
+    struct motion motion = {.gap = shortest_gap(model, usual, usual_count)};
+    for (size_t scenario = 1; scenario < FIRST_CALM; scenario++) {
+        size_t count = 0;
+        const double *switches = find_switches(arena, model, data, scenario, &count);
+        for (size_t i = 0; i < count && i < usual_count; i++) {
+            motion.distance = fmax(motion.distance, fabs(switches[i] - usual[i]));
+        }
+        motion.gap = fmax(motion.gap, shortest_gap(model, switches, count));
+    }
+    return motion;
+}
+
+/* Comparisons that switch on the flanks of the bells and sigmoids in random time, however wide. */
+static struct expr_list find_flanks(struct arena *arena, struct expr_graph *graph,
+                                    struct expr_list data)
+{
+    static const double squares[] = {1, 16};
+    const struct triggers triggers = switches_triggers(arena, graph, data);
+    expr_id *flanks = NEW_ARRAY(arena, expr_id, COUNT_OF(squares) * triggers.arguments.count);
+    size_t count = 0;
+    for (size_t i = 0; i < triggers.arguments.count; i++) {
+        const expr_id argument = triggers.arguments.ids[i];
+        if (triggers.kinds[i] != TRIGGER_SMOOTH ||
+            expr_kinds(graph, argument) != (EXPR_RANDOM | EXPR_TIME)) {
+            continue;
+        }
+        for (size_t k = 0; k < COUNT_OF(squares); k++) {
+            flanks[count++] =
+                expr_binary(graph, EXPR_LESS, expr_multiply(graph, argument, argument),
+                            expr_constant(graph, squares[k]));
+        }
+    }
+    return (struct expr_list){count, flanks};
+}
+
+/* A smooth change must also move by more than its own length, which a random decay seldom does. */
 struct wandering pulses_wandering(struct arena *arena, const struct pde_model *model)
 {
     struct arena *scratch = arena_child(arena);
-    size_t usual_count = 0;
-    const double *usual = find_switches(scratch, model, 0, &usual_count);
-    struct wandering wandering = {.length = shortest_gap(model, usual, usual_count)};
-    for (size_t scenario = 1; scenario < FIRST_CALM; scenario++) {
-        size_t count = 0;
-        const double *switches = find_switches(scratch, model, scenario, &count);
-        for (size_t i = 0; i < count && i < usual_count; i++) {
-            wandering.occurs |= fabs(switches[i] - usual[i]) > FAR * (model->end - model->start);
-        }
-        wandering.length = fmax(wandering.length, shortest_gap(model, switches, count));
-    }
+    const struct expr_list data = layout_data(scratch, model);
+    const struct motion sharp = find_motion(scratch, model, data);
+    const struct motion smooth =
+        find_motion(scratch, model, find_flanks(scratch, model->graph, data));
     arena_free(scratch);
-    return wandering;
+    const double far = FAR * (model->end - model->start);
+    const double length = sharp.distance > far ? sharp.gap : INFINITY;
+    if (smooth.distance > fmax(far, smooth.gap)) {
+        return (struct wandering){true, fmin(length, smooth.gap)};
+    }
+    return (struct wandering){sharp.distance > far, length};
 }
 
-/* A step that is much longer still has met no pulse, or it would have been halved. */
+/* A step that is much longer than a brief pulse has met none, or it would have been halved. */
 void pulses_cover(struct arena *arena, double length, struct grid *grid)
 {
+    const bool is_broad = BROAD * length >= grid->nodes[grid->elements] - grid->nodes[0];
     size_t *pieces = layout_pieces(arena, grid, 1);
     for (size_t i = 0; i < grid->elements; i++) {
         const double lengths = grid_step(grid, i) / length;
-        while (lengths <= 2 * LONGEST_STEP && (double)pieces[i] < lengths) {
+        while ((is_broad || lengths <= 2 * LONGEST_STEP) && (double)pieces[i] < lengths) {
             pieces[i] *= 2;
         }
     }

@@ -321,7 +321,8 @@ END_TEST
 /** ## A pulse that may come at any time
  *
  * The rod keeps all its heat, $0.02 \sqrt\pi$, whenever that comes. The few samples that guide
- * refinement have their pulses in few of the steps, yet every step must be refined.
+ * refinement have their pulses in few of the steps, yet every step must be refined. A broader pulse
+ * gets first steps no longer than itself, and a decay at a random rate is left alone.
  */
 START_TEST(wandering_pulse)
 {
@@ -337,6 +338,9 @@ START_TEST(wandering_pulse)
     const size_t steps = trial.mesh.steps;
     trial_refine(&trial);
     ck_assert_uint_ge(trial.mesh.steps, 2 * steps);
+    ck_assert_uint_eq(trial_new(rod, OVERRIDES("pde.source=exp(-((t - s) / 0.2)^2)")).mesh.steps,
+                      64);
+    ck_assert_uint_eq(trial_new(rod, OVERRIDES("pde.source=exp(-2*t / s)")).mesh.steps, 8);
 }
 END_TEST
 
