@@ -24,7 +24,8 @@ struct kernel_signature {
 
 /* The arrays of a call. No output overlaps an input or another output. */
 struct kernel_arguments {
-    size_t lanes; /* at most LANES; whole lane groups are computed */
+    size_t lanes;  /* at most LANES; whole lane groups are computed */
+    uint32_t idle; /* a bit for each lane group that may be skipped, leaving anything in its rows */
     const double *scalars;
     const double *inputs[KERNEL_GROUPS];
     double *outputs[KERNEL_GROUPS];

@@ -48,7 +48,8 @@ struct location {
     bool varies; /* a row, not a slot */
 };
 
-typedef void native_function(const union area *areas, size_t lanes);
+/* `groups` has a bit for each lane group to be computed. */
+typedef void native_function(const union area *areas, uint32_t groups);
 
 struct step {
     uint32_t op;

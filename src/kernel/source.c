@@ -65,13 +65,15 @@ static void print_run(struct text *text, const struct tape *tape, const struct s
             used[steps[i].operands[k].area] = true;
         }
     }
-    text_add(text, "(double *const *areas, size lanes)\n{\n");
+    text_add(text, "(double *const *areas, unsigned groups)\n{\n");
     for (size_t area = 0; area < AREAS; area++) {
         if (used[area]) {
             text_add(text, "  double *area%zu = areas[%zu];\n", area, area);
         }
     }
-    text_add(text, "  for (size i = 0; i < lanes; i += %zu) {\n", tape->width);
+    text_add(text, "  for (; groups; groups &= groups - 1)\n");
+    text_add(text, "  for (size k = 0; k < %zu; k += %zu) {\n", LANE_GROUP, tape->width);
+    text_add(text, "    size i = (size)__builtin_ctz(groups) * %zu + k;\n", LANE_GROUP);
     /* Compilers take a third longer over a sum of three at every access. */
     for (size_t area = 0; area < AREAS; area++) {
         if (used[area]) {
@@ -102,7 +104,7 @@ const char *source_print(struct arena *arena, const struct tape *tape,
             first = end > first ? end : first + 1;
         }
     }
-    text_add(&text, "void (*const " SOURCE_TABLE "[])(double *const *, size) = {");
+    text_add(&text, "void (*const " SOURCE_TABLE "[])(double *const *, unsigned) = {");
     for (size_t run = 0; run < runs; run++) {
         text_add(&text, "run%zu, ", run);
     }

@@ -50,25 +50,33 @@ INLINE stored *destination(const union area *areas, const struct step *step)
 }
 
 /* Sets the step's result to a formula in a, b and c. Unused operands cost nothing. */
-#define FOR_ALL_LANES(formula)                                                                     \
+#define FOR_LANES(wanted, formula)                                                                 \
     do {                                                                                           \
         struct cursor x = start(areas, step->operands[0]), y = start(areas, step->operands[1]),    \
                       z = start(areas, step->operands[2]);                                         \
         stored *result = destination(areas, step), *const end = result + lanes / VECTOR_WIDTH;     \
         _Pragma("GCC unroll 2") for (; result < end; result += GROUP_VECTORS)                      \
         {                                                                                          \
-            _Pragma("GCC unroll 4") for (size_t i = 0; i < GROUP_VECTORS; i++)                     \
-            {                                                                                      \
-                __attribute__((unused)) const vector a = x.group[i], b = y.group[i],               \
-                                                     c = z.group[i];                               \
-                result[i] = formula;                                                               \
+            if (wanted) {                                                                          \
+                _Pragma("GCC unroll 4") for (size_t i = 0; i < GROUP_VECTORS; i++)                 \
+                {                                                                                  \
+                    __attribute__((unused)) const vector a = x.group[i], b = y.group[i],           \
+                                                         c = z.group[i];                           \
+                    result[i] = formula;                                                           \
+                }                                                                                  \
             }                                                                                      \
             x.group += x.stride, y.group += y.stride, z.group += z.stride;                         \
         }                                                                                          \
     } while (0)
 
+/* Skipping the idle groups repays a library's function, but not a single instruction. */
+#define FOR_ALL_LANES(formula) FOR_LANES(true, formula)
+#define FOR_BUSY_LANES(formula)                                                                    \
+    FOR_LANES(!(idle >> (size_t)(result - destination(areas, step)) / GROUP_VECTORS & 1), formula)
+
 #ifdef SLEEF
-static void run_elementary(const struct step *step, const union area *areas, size_t lanes)
+static void run_elementary(const struct step *step, const union area *areas, size_t lanes,
+                           uint32_t idle)
 {
     /* The type is SLEEF's own, since some of its versions return const vectors. */
     static __typeof__(SLEEF(exp, u10)) *const unary[] = {
@@ -81,11 +89,11 @@ static void run_elementary(const struct step *step, const union area *areas, siz
         [EXPR_TANH] = SLEEF(tanh, u35), [EXPR_ERF] = SLEEF(erf, u10),
         [EXPR_ERFC] = SLEEF(erfc, u15)};
     if (step->op == EXPR_POWER) {
-        FOR_ALL_LANES(SLEEF(pow, u10)(a, b));
+        FOR_BUSY_LANES(SLEEF(pow, u10)(a, b));
     } else if (step->op == EXPR_ATAN2) {
-        FOR_ALL_LANES(SLEEF(atan2, u35)(a, b));
+        FOR_BUSY_LANES(SLEEF(atan2, u35)(a, b));
     } else {
-        FOR_ALL_LANES(unary[step->op](a));
+        FOR_BUSY_LANES(unary[step->op](a));
     }
 }
 #else
@@ -95,9 +103,10 @@ static vector apply_to_each(uint32_t op, vector a, vector b)
                     expr_apply((enum expr_op)op, (const double[3]){a[1], b[1]})};
 }
 
-static void run_elementary(const struct step *step, const union area *areas, size_t lanes)
+static void run_elementary(const struct step *step, const union area *areas, size_t lanes,
+                           uint32_t idle)
 {
-    FOR_ALL_LANES(apply_to_each(step->op, a, b));
+    FOR_BUSY_LANES(apply_to_each(step->op, a, b));
 }
 #endif
 
@@ -123,19 +132,21 @@ static void run_call(const struct step *step, const union area *areas, size_t la
         FOR_ALL_LANES(formula);                                                                    \
         break;
 
-INLINE void run_steps(const struct step *step, size_t count, const union area *areas, size_t lanes)
+INLINE void run_steps(const struct step *step, size_t count, const union area *areas, size_t lanes,
+                      uint32_t idle)
 {
+    const uint32_t groups = ((1U << lanes / LANE_GROUP) - 1) & ~idle;
     for (; count > 0; count--, step++) {
         switch (step->op) {
             VECTOR_FORMULAS(CASE)
         case STEP_NATIVE:
-            step->native(areas, lanes);
+            step->native(areas, groups);
             break;
         case EXPR_CALL:
             run_call(step, areas, lanes);
             break;
         default:
-            run_elementary(step, areas, lanes);
+            run_elementary(step, areas, lanes, idle);
         }
     }
 }
@@ -154,11 +165,13 @@ static void run(const struct program *program, const struct kernel_arguments *ar
         ((stored *)arguments->scratch)[i] = all(arguments->scalars[i / GROUP_VECTORS]);
     }
     const size_t uniform = program->uniform_count, lanes = lanes_round_up(arguments->lanes);
-    run_steps(program->steps, uniform, areas, LANE_GROUP);
+    run_steps(program->steps, uniform, areas, LANE_GROUP, 0);
     if (lanes == LANES) { /* a loop of known length is unrolled */
-        run_steps(program->steps + uniform, program->step_count - uniform, areas, LANES);
+        run_steps(program->steps + uniform, program->step_count - uniform, areas, LANES,
+                  arguments->idle);
     } else {
-        run_steps(program->steps + uniform, program->step_count - uniform, areas, lanes);
+        run_steps(program->steps + uniform, program->step_count - uniform, areas, lanes,
+                  arguments->idle);
     }
 }
 

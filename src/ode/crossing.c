@@ -4,6 +4,8 @@
  */
 #include "ode/crossing.h"
 
+#include "ode/groups.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -40,16 +42,6 @@ static inline double least(double a, double b)
     return a < b ? a : b;
 }
 
-/* A choice without a branch, which would keep a loop from being vectorised. */
-static inline double blend(int64_t condition, double yes, double no)
-{
-    const union {
-        double value;
-        int64_t bits;
-    } a = {yes}, b = {no}, chosen = {.bits = b.bits ^ ((a.bits ^ b.bits) & -condition)};
-    return chosen.value;
-}
-
 static inline double cubic_range(struct cubic c)
 {
     return fabs(c.b1 - c.b0) + fabs(c.b2 - c.b1) + fabs(c.b3 - c.b2);
@@ -59,6 +51,7 @@ void crossing_begin(struct crossing_search *search, const struct crossing *cross
 {
     search->direction = crossing->direction;
     search->lanes = lanes;
+    search->finished = 0;
     memset(search->begun, false, sizeof search->begun);
     for (size_t lane = 0; lane < lanes; lane++) {
         search->step[lane] = CROSSING_NONE;
@@ -159,15 +152,17 @@ PER_LANE int64_t lane_approaches(const struct crossing_search *search, const dou
 }
 
 VECTORISED static bool approaches(const struct crossing_search *restrict search,
-                                  const double *restrict cubic)
+                                  const double *restrict cubic, uint32_t groups)
 {
-    const size_t lanes = search->lanes;
-    int64_t any = 0;
-#pragma omp simd reduction(| : any)
-    for (size_t lane = 0; lane < lanes; lane++) {
-        any |= lane_approaches(search, cubic, lane);
+    int64_t any[LANE_GROUP] = {0};
+    for (; groups != 0; groups &= groups - 1) {
+        const size_t first = groups_first_lane(groups);
+#pragma omp simd
+        for (size_t k = 0; k < LANE_GROUP; k++) {
+            any[k] |= lane_approaches(search, cubic, first + k);
+        }
     }
-    return any != 0;
+    return groups_merge(any) != 0;
 }
 
 enum { SOME_OPEN = 1, SOME_SEARCHING = 2 };
@@ -202,26 +197,25 @@ PER_LANE int64_t settle_lane(struct crossing_search *search, double step, double
     return (searching & (plain ^ 1)) * SOME_OPEN | (searching & (found ^ 1)) * SOME_SEARCHING;
 }
 
-VECTORISED static int64_t settle(struct crossing_search *restrict search, double step,
-                                 const double *restrict cubic, int64_t *restrict states)
+/* Returns the group's states together. */
+PER_LANE int64_t settle_group(struct crossing_search *restrict search, double step,
+                              const double *restrict cubic, size_t first, int64_t *restrict states)
 {
-    const size_t lanes = search->lanes;
     const double ignored = ignored_side(search->direction);
-    int64_t summary = 0;
-#pragma omp simd reduction(| : summary)
-    for (size_t lane = 0; lane < lanes; lane++) {
-        states[lane] = settle_lane(search, step, ignored, cubic, lane);
-        summary |= states[lane];
+#pragma omp simd
+    for (size_t k = 0; k < LANE_GROUP; k++) {
+        states[k] = settle_lane(search, step, ignored, cubic, first + k);
     }
-    return summary;
+    return groups_merge(states);
 }
 
+/* Returns whether a lane of the group is still searching. */
 static bool walk_open_lanes(struct crossing_search *search, double step, const double *cubic,
-                            const int64_t *states)
+                            size_t first, const int64_t *states)
 {
-    bool complete = true;
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        const bool open = states[lane] & SOME_OPEN;
+    bool searching = false;
+    for (size_t lane = first; lane < first + LANE_GROUP; lane++) {
+        const bool open = states[lane - first] & SOME_OPEN;
         if (open && !isfinite(cubic_range(cubic_in(cubic, lane)))) {
             search->step[lane] = CROSSING_UNDEFINED;
             search->remaining[lane] = 0;
@@ -229,31 +223,46 @@ static bool walk_open_lanes(struct crossing_search *search, double step, const d
             walk(search, lane, cubic_in(cubic, lane));
             search->step[lane] = search->remaining[lane] == 0 ? step : CROSSING_NONE;
         }
-        complete = complete && search->remaining[lane] == 0;
+        searching = searching || search->remaining[lane] != 0;
     }
-    return complete;
+    return searching;
 }
 
-static bool advance(struct crossing_search *search, size_t step, const double *cubic)
+/* Returns those of the groups in which no lane is still searching. */
+VECTORISED static uint32_t settle(struct crossing_search *restrict search, double step,
+                                  const double *restrict cubic, uint32_t groups)
 {
-    if (!approaches(search, cubic)) {
-        return false;
+    uint32_t finished = 0;
+    for (; groups != 0; groups &= groups - 1) {
+        const size_t first = groups_first_lane(groups);
+        int64_t states[LANE_GROUP];
+        const int64_t summary = settle_group(search, step, cubic, first, states);
+        const bool searching = summary & SOME_OPEN
+                                   ? walk_open_lanes(search, step, cubic, first, states)
+                                   : summary & SOME_SEARCHING;
+        finished |= (uint32_t)!searching << first / LANE_GROUP;
     }
-    int64_t states[LANES];
-    const int64_t summary = settle(search, (double)step, cubic, states);
-    return summary & SOME_OPEN ? walk_open_lanes(search, (double)step, cubic, states)
-                               : !(summary & SOME_SEARCHING);
+    return finished;
+}
+
+/* Returns the groups that this step has finished. */
+static uint32_t advance(struct crossing_search *search, size_t step, const double *cubic)
+{
+    const uint32_t groups = groups_busy(search->lanes, search->finished);
+    return approaches(search, cubic, groups) ? settle(search, (double)step, cubic, groups) : 0;
 }
 
 bool crossing_advance(struct crossing_search *search, size_t step, const double *cubic)
 {
-    if (search->begun[0]) {
-        return advance(search, step, cubic);
+    const bool is_first = !search->begun[0];
+    if (is_first) {
+        take_sides(search, cubic);
     }
-    take_sides(search, cubic);
-    const bool complete = advance(search, step, cubic);
-    memset(search->begun, true, sizeof search->begun);
-    return complete;
+    search->finished |= advance(search, step, cubic);
+    if (is_first) {
+        memset(search->begun, true, sizeof search->begun);
+    }
+    return groups_busy(search->lanes, search->finished) == 0;
 }
 
 /* A lane with no crossings to come is left alone. */

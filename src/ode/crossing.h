@@ -29,6 +29,7 @@ struct crossing_search {
     double low[LANES], high[LANES];   /* a part of the step that holds this crossing alone */
     enum direction direction;
     size_t lanes;
+    uint32_t finished; /* the lane groups whose search crossing_advance has ended */
     bool begun[LANES];
 };
 

@@ -113,8 +113,13 @@ void element_sample(const struct element *element, struct samples *samples, size
 expr_id element_combine(struct expr_graph *graph, size_t count, const double *weights,
                         expr_id factor, const expr_id *terms)
 {
+    return element_accumulate(graph, expr_constant(graph, 0), count, weights, factor, terms);
+}
+
+expr_id element_accumulate(struct expr_graph *graph, expr_id sum, size_t count,
+                           const double *weights, expr_id factor, const expr_id *terms)
+{
     const double rounding = 1e-15; /* of weights whose exact sum is zero */
-    expr_id sum = expr_constant(graph, 0);
     for (size_t k = 0; k < count; k++) {
         double weight = 0;
         bool first = true;

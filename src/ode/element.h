@@ -42,9 +42,11 @@ struct samples {
 void element_sample(const struct element *element, struct samples *samples, size_t point,
                     expr_id time, const expr_id *state);
 
-/* sum_k weights[k] factor terms[k], with equal terms taken once. */
+/* sum_k weights[k] factor terms[k], with equal terms taken once; and the same added to `sum`. */
 expr_id element_combine(struct expr_graph *graph, size_t count, const double *weights,
                         expr_id factor, const expr_id *terms);
+expr_id element_accumulate(struct expr_graph *graph, expr_id sum, size_t count,
+                           const double *weights, expr_id factor, const expr_id *terms);
 
 /* The derivative of a step's equations with respect to Y_1 .. Y_s: the blocks
  * delta_ij - h sum_g integration[i][g] trial[g][j] J_g, with each J_g transposed if asked. */

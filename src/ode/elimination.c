@@ -40,7 +40,8 @@ static struct tableau tableau_of(struct expr_graph *graph, struct arena *arena,
     return tableau;
 }
 
-/* Among equals a constant pivot is best, since it needs no division. */
+/* Among equals a constant pivot is best, since it needs no division, and then one that is free of
+ * the states, whose division is hoisted. */
 static size_t pivot_cost(const struct tableau *tableau, size_t pivot)
 {
     size_t in_row = 0;
@@ -51,8 +52,8 @@ static size_t pivot_cost(const struct tableau *tableau, size_t pivot)
             in_column += !expr_is_zero(tableau->graph, *cell(tableau, k, pivot));
         }
     }
-    return 2 * in_row * in_column +
-           !expr_is_constant(tableau->graph, *cell(tableau, pivot, pivot), NULL);
+    const uint32_t kinds = expr_kinds(tableau->graph, *cell(tableau, pivot, pivot));
+    return 3 * in_row * in_column + (kinds != 0) + ((kinds & EXPR_STATE) != 0);
 }
 
 static size_t choose_pivot(const struct tableau *tableau)

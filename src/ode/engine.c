@@ -2,6 +2,8 @@
  * a sample's result does not depend on which others share its batch. */
 #include "ode/engine.h"
 
+#include "ode/groups.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -16,7 +18,8 @@ struct engine engine_make(struct arena *arena, const struct method *method)
                             .otherwise = lanes_new(arena, system->observable_count),
                             .constants = lanes_new(arena, system->constants.count),
                             .ones = lanes_new(arena, 1),
-                            .pending = {lanes_new(arena, 1), lanes_new(arena, 1)},
+                            .pending = lanes_new(arena, 1),
+                            .excess = lanes_new(arena, 1),
                             .memories =
                                 NEW_ARRAY(arena, struct routine_memory *, method->routine_count)};
     size_t scratch_rows = kernel_scratch_rows(system->prepare);
@@ -60,19 +63,21 @@ void engine_load(struct engine *engine, const double *points, size_t count)
     }
 }
 
-void engine_run(struct engine *engine, size_t role, size_t step, struct routine_call *call)
+void engine_run(struct engine *engine, size_t role, size_t step, const struct routine_call *call)
 {
     const struct timeline *timeline = engine->timeline;
     const double *clock = engine->clock ? engine->clock : timeline->clocks + step * CLOCK_SIZE;
     if (engine->careful && role < ROLE_CAREFUL && engine->memories[ROLE_CAREFUL + role]) {
         role += ROLE_CAREFUL;
     }
-    call->lanes = engine->lanes;
-    call->constants = engine->constants;
-    call->scratch = engine->scratch;
-    call->clock = call->clock ? call->clock : clock;
-    call->scalars = timeline->tables[role].scalars + step * timeline->tables[role].width;
-    routine_run(engine->method->routines[role], engine->memories[role], call);
+    const struct routine_table *table = &timeline->tables[role];
+    const struct routine_setting setting = {.lanes = engine->lanes,
+                                            .idle = engine->idle,
+                                            .constants = engine->constants,
+                                            .clock = clock,
+                                            .scalars = table->scalars + step * table->width,
+                                            .scratch = engine->scratch};
+    routine_run(engine->method->routines[role], engine->memories[role], &setting, call);
 }
 
 void engine_guess_constant(const struct engine *engine, const double *start, double *stages)
@@ -85,15 +90,22 @@ void engine_guess_constant(const struct engine *engine, const double *start, dou
 
 enum { SOME_PENDING = 1, SOME_BROKEN = 2 };
 
-VECTORISED static int64_t survey_pending(const double *pending, size_t lanes)
+/* A lane is pending (1), done (0) or broken (NaN). `before` may be `pending` itself. */
+VECTORISED static int64_t update_pending(double *pending, const double *before,
+                                         const double *excess, uint32_t groups)
 {
-    int64_t summary = 0;
-#pragma omp simd reduction(| : summary)
-    for (size_t lane = 0; lane < lanes; lane++) {
-        summary |= (pending[lane] == 1 ? (int64_t)SOME_PENDING : 0) |
-                   (isnan(pending[lane]) ? (int64_t)SOME_BROKEN : 0);
+    int64_t summary[LANE_GROUP] = {0};
+    for (; groups != 0; groups &= groups - 1) {
+        const size_t first = groups_first_lane(groups);
+#pragma omp simd
+        for (size_t k = 0; k < LANE_GROUP; k++) {
+            const double left = before[first + k] * excess[first + k];
+            pending[first + k] = blend(left > 0, 1, 0 * left);
+            summary[k] |=
+                (left > 0 ? (int64_t)SOME_PENDING : 0) | (isnan(left) ? (int64_t)SOME_BROKEN : 0);
+        }
     }
-    return summary;
+    return groups_merge(summary);
 }
 
 static void spoil_unsolved(const struct engine *engine, const double *pending, double *stages)
@@ -124,11 +136,12 @@ const double *engine_step(struct engine *engine, size_t step, const double *star
         double *better = *spare;
         engine_run(engine, ROLE_STEP, step,
                    &(struct routine_call){.inputs = {start, *stages, pending},
-                                          .outputs = {better, engine->pending[k % 2]}});
+                                          .outputs = {better, engine->excess}});
         *spare = *stages;
         *stages = better;
-        pending = engine->pending[k % 2];
-        summary = survey_pending(pending, engine->lanes);
+        summary = update_pending(engine->pending, pending, engine->excess,
+                                 groups_busy(engine->lanes, engine->idle));
+        pending = engine->pending;
     }
     if (summary == 0) {
         return NULL;

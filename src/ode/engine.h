@@ -8,6 +8,7 @@ struct engine {
     const struct method *method;
     const struct timeline *timeline;
     size_t lanes;
+    uint32_t idle;               /* lane groups that need not be solved, and may be left anything */
     bool careful;                /* to pivot, to distrust extrapolation, and to iterate longer */
     bool lenient;                /* to keep what an iteration leaves that has not converged */
     const double *clock;         /* the rows of a marching method's clock, or NULL */
@@ -15,7 +16,7 @@ struct engine {
 
     double *constants;
     double *scratch;
-    double *ones, *pending[2];
+    double *ones, *pending, *excess;
     struct routine_memory **memories;
 };
 
@@ -27,8 +28,7 @@ double *engine_spread_point(struct arena *arena, const struct system *system, co
 /* Starts a batch. The timeline is the caller's to set. */
 void engine_load(struct engine *engine, const double *points, size_t count);
 
-/* Fills in all but the call's inputs and outputs, and its clock if it has one. */
-void engine_run(struct engine *engine, size_t role, size_t step, struct routine_call *call);
+void engine_run(struct engine *engine, size_t role, size_t step, const struct routine_call *call);
 
 /* Sets the guess at the stages to the start, in every stage. */
 void engine_guess_constant(const struct engine *engine, const double *start, double *stages);

@@ -1,4 +1,5 @@
-/* All lanes take the same steps, and the batch stops at its last event. */
+/* All lanes take the same steps, and the batch stops at its last event. A group of lanes that
+ * has met all its events rests meanwhile, if nothing else is awaited. */
 #include "ode/forward.h"
 
 #include "ode/watch.h"
@@ -138,13 +139,19 @@ void forward_solve(struct engine *engine, struct trajectory *trajectory, struct 
     for (size_t step = 0; step < engine->timeline->steps && !complete; step++) {
         forward_step(engine, trajectory, step);
         complete = true;
+        uint32_t idle = UINT32_MAX;
         for (size_t q = 0; q < quantities; q++) {
             struct sighting *sighting = &sightings[q];
             sighting->complete = sighting->complete ||
                                  watch(engine, trajectory, step, q, sighting, values + q * LANES);
-            complete = complete && sighting->complete;
+            if (!sighting->complete) {
+                complete = false;
+                idle &= sighting->search ? sighting->search->finished : 0;
+            }
         }
+        engine->idle = idle;
     }
+    engine->idle = 0;
     for (size_t q = 0; q < quantities; q++) {
         end_sighting(engine, q, &sightings[q], values + q * LANES);
     }

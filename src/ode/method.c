@@ -6,14 +6,17 @@
 #include "ode/step.h"
 #include "ode/watch.h"
 
-/* cG(1) takes three Gauss points, or fewer where those are exact. With fewer still its steps are
+/* cG(1) takes three Gauss points, or a cheaper rule where that is exact. With less its steps are
  * unsound on meshes as coarse as the paper's. Other schemes keep their order with the fewest. */
-static size_t quadrature_points(const struct system *system, enum scheme_kind kind)
+static struct scheme scheme_for(const struct system *system, enum scheme_kind kind)
 {
     if (kind != SCHEME_CG1 || system->degree <= 1) {
-        return 0;
+        return scheme_of_kind(kind, 0);
     }
-    return system->degree <= 3 ? 2 : 3;
+    if (system->degree == 2) {
+        return scheme_for_quadratics();
+    }
+    return scheme_of_kind(kind, system->degree == 3 ? 2 : 3);
 }
 
 static struct method *empty_method(struct arena *arena, const struct system *system,
@@ -21,7 +24,7 @@ static struct method *empty_method(struct arena *arena, const struct system *sys
 {
     struct method *method = NEW(arena, struct method);
     method->system = system;
-    method->scheme = scheme_of_kind(kind, quadrature_points(system, kind));
+    method->scheme = scheme_for(system, kind);
     method->routine_count = role_watch(system->observable_count);
     method->routines = NEW_ARRAY(arena, const struct routine *, method->routine_count);
     return method;

@@ -30,6 +30,7 @@ struct routine_memory {
     double *hoisted;
     double *entries, *solution;
     struct apart_memory *apart;
+    struct kernel_arguments arguments; /* kept, so as not to be cleared for every call */
 };
 
 struct routine *routine_begin(struct arena *arena, const struct system *system,
@@ -233,27 +234,31 @@ void routine_forget(struct routine_memory *memory)
 }
 
 void routine_run(const struct routine *routine, struct routine_memory *memory,
-                 const struct routine_call *call)
+                 const struct routine_setting *setting, const struct routine_call *call)
 {
-    struct kernel_arguments arguments = {
-        .lanes = call->lanes,
-        .scalars = call->scalars,
-        .inputs = {[GROUP_CONSTANTS] = call->constants,
-                   [GROUP_STEP] = routine->style.own_clocks ? call->clock : memory->hoisted},
-        .scratch = call->scratch};
-    memcpy(arguments.inputs + GROUP_CALLERS, call->inputs, sizeof call->inputs);
-    if (routine->hoist && memory->length != call->clock[CLOCK_LENGTH]) {
-        memory->length = call->clock[CLOCK_LENGTH];
-        arguments.outputs[0] = memory->hoisted;
-        kernel_run(routine->hoist, &arguments);
+    const double *clock = call->clock ? call->clock : setting->clock;
+    struct kernel_arguments *arguments = &memory->arguments;
+    arguments->lanes = setting->lanes;
+    arguments->scalars = setting->scalars;
+    arguments->scratch = setting->scratch;
+    arguments->inputs[GROUP_CONSTANTS] = setting->constants;
+    arguments->inputs[GROUP_STEP] = routine->style.own_clocks ? clock : memory->hoisted;
+    memcpy(arguments->inputs + GROUP_CALLERS, call->inputs, sizeof call->inputs);
+    if (routine->hoist && memory->length != clock[CLOCK_LENGTH]) {
+        memory->length = clock[CLOCK_LENGTH];
+        arguments->idle = 0; /* a later call may want every lane */
+        arguments->outputs[0] = memory->hoisted;
+        kernel_run(routine->hoist, arguments);
     }
+    arguments->idle = setting->idle;
     if (routine->apart) {
-        arguments.outputs[0] = memory->entries;
-        arguments.outputs[1] = memory->solution;
-        kernel_run(routine->assemble, &arguments);
-        apart_solve(routine->apart, memory->apart, call->lanes, memory->entries, memory->solution);
-        arguments.inputs[GROUP_SOLUTION] = memory->solution;
+        arguments->outputs[0] = memory->entries;
+        arguments->outputs[1] = memory->solution;
+        kernel_run(routine->assemble, arguments);
+        apart_solve(routine->apart, memory->apart, setting->lanes, memory->entries,
+                    memory->solution);
+        arguments->inputs[GROUP_SOLUTION] = memory->solution;
     }
-    memcpy(arguments.outputs, call->outputs, sizeof call->outputs);
-    kernel_run(routine->main, &arguments);
+    memcpy(arguments->outputs, call->outputs, sizeof call->outputs);
+    kernel_run(routine->main, arguments);
 }

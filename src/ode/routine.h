@@ -60,14 +60,21 @@ size_t routine_table_width(const struct routine *routine);
 struct routine_table routine_tabulate(const struct routine *routine, struct arena *arena,
                                       const double *clocks, size_t steps);
 
-struct routine_call {
-    size_t lanes;
+/* What a call takes from its batch and its step. It is apart from the rest, since a compiler clears
+ * a larger structure by an instruction that takes as long to start as a small kernel to run. */
+struct routine_setting {
+    const double *clock; /* CLOCK_SIZE numbers, or as many rows if lanes have their own */
     const double *constants;
-    const double *clock;   /* CLOCK_SIZE numbers, or as many rows if lanes have their own */
+    uint32_t idle;         /* as for a kernel */
     const double *scalars; /* this step's part of the table */
+    size_t lanes;
+    double *scratch;
+};
+
+struct routine_call {
+    const double *clock; /* in place of the setting's, or NULL */
     const double *inputs[ROUTINE_GROUPS];
     double *outputs[ROUTINE_GROUPS];
-    double *scratch;
 };
 
 /* One thread's. It must be told to forget when the constants change. */
@@ -75,6 +82,6 @@ struct routine_memory *routine_memory_new(struct arena *arena, const struct rout
 void routine_forget(struct routine_memory *memory);
 
 void routine_run(const struct routine *routine, struct routine_memory *memory,
-                 const struct routine_call *call);
+                 const struct routine_setting *setting, const struct routine_call *call);
 
 #endif

@@ -125,6 +125,16 @@ static struct scheme with_rule(enum scheme_family family, size_t degree, struct 
     return scheme;
 }
 
+static struct quadrature mirrored(struct quadrature rule)
+{
+    struct quadrature image = {.count = rule.count};
+    for (size_t g = 0; g < rule.count; g++) {
+        image.points[g] = 1 - rule.points[rule.count - 1 - g];
+        image.weights[g] = rule.weights[rule.count - 1 - g];
+    }
+    return image;
+}
+
 static struct quadrature rule_for(enum scheme_family family, size_t degree, size_t points)
 {
     const size_t stages = stages_of(family, degree);
@@ -152,6 +162,11 @@ struct scheme scheme_of_kind(enum scheme_kind kind, size_t points)
     return scheme_make(kinds[kind].family, kinds[kind].degree, points);
 }
 
+struct scheme scheme_for_quadratics(void)
+{
+    return with_rule(FAMILY_CONTINUOUS, 1, mirrored(make_rule(RADAU, 2)));
+}
+
 const char *scheme_name(enum scheme_kind kind)
 {
     return kinds[kind].name;
@@ -164,13 +179,7 @@ struct scheme scheme_adjoint(const struct scheme *forward)
     const size_t degree = forward->degree + 1;
     const size_t more = forward->rule.count + 1;
     const size_t least = forward->family == FAMILY_CONTINUOUS && more < 3 ? 3 : more;
-    const struct quadrature rule = rule_for(forward->family, degree, least);
-    struct quadrature mirrored = {.count = rule.count};
-    for (size_t g = 0; g < rule.count; g++) {
-        mirrored.points[g] = 1 - rule.points[rule.count - 1 - g];
-        mirrored.weights[g] = rule.weights[rule.count - 1 - g];
-    }
-    return with_rule(forward->family, degree, mirrored);
+    return with_rule(forward->family, degree, mirrored(rule_for(forward->family, degree, least)));
 }
 
 void scheme_curve(const struct scheme *scheme, double x, double *weights)

@@ -48,6 +48,10 @@ struct scheme scheme_make(enum scheme_family family, size_t degree, size_t point
 struct scheme scheme_of_kind(enum scheme_kind kind, size_t points);
 const char *scheme_name(enum scheme_kind kind);
 
+/* cG(1) with the points 0 and 2/3, which are exact for quadratic rates. The first does not move
+ * with Y_1, so Newton's method needs one Jacobian where Gauss's points need two. */
+struct scheme scheme_for_quadratics(void);
+
 /* The scheme of one degree more, for the adjoint. Its unit interval runs backwards in time: its
  * point x is the point 1 - x of the forward step. Its rule also integrates the residual,
  * and has more points than the forward one so as to see that one's error. */

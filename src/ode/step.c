@@ -40,12 +40,11 @@ static expr_id *defects(const struct element *guess, const struct samples *sampl
         for (size_t g = 0; g < scheme->rule.count; g++) {
             rates[g] = samples->rates[g][k % size];
         }
-        right[k] = element_combine(graph, scheme->rule.count, scheme->integration[k / size + 1],
-                                   length, rates);
-        if (guess->stages.ids[k] != start) {
-            right[k] =
-                expr_subtract(graph, right[k], expr_subtract(graph, guess->stages.ids[k], start));
-        }
+        const expr_id change = guess->stages.ids[k] == start
+                                   ? expr_constant(graph, 0)
+                                   : expr_subtract(graph, guess->stages.ids[k], start);
+        right[k] = element_accumulate(graph, expr_scale(graph, -1, change), scheme->rule.count,
+                                      scheme->integration[k / size + 1], length, rates);
     }
     return right;
 }
@@ -82,27 +81,30 @@ static double relative_tolerance(const struct blueprint *blueprint)
     return order <= 4 ? 1e-3 : 1e-5;
 }
 
-/* 1 unless each state's correction is small beside that state. Integrals follow the rest. */
-static expr_id unconverged(const struct element *guess, const expr_id *change)
+/* Positive unless each state's correction is small beside that state. Integrals follow the rest.
+ * A state that is over its allowance adds twice as much, and one that is under it takes away a
+ * sliver of the difference: at most ROUNDING times its size. */
+static expr_id excess_of(const struct element *guess, const expr_id *change)
 {
     const struct blueprint *blueprint = guess->blueprint;
     struct expr_graph *graph = blueprint->system->graph;
     const size_t size = guess->start.count;
     const size_t tested = blueprint->system->model->state_count;
     const expr_id *end = guess->stages.ids + guess->stages.count - size;
-    expr_id total = expr_constant(graph, 0);
-    expr_id excess = total;
+    const double tolerance = relative_tolerance(blueprint);
+    expr_id excess = expr_constant(graph, 0);
     for (size_t i = 0; i < tested; i++) {
         const expr_id scale = expr_add(graph, expr_unary(graph, EXPR_ABS, guess->start.ids[i]),
                                        expr_unary(graph, EXPR_ABS, end[i]));
-        expr_id over = expr_scale(graph, -relative_tolerance(blueprint), scale);
+        expr_id over = expr_scale(graph, -tolerance, scale);
         for (size_t k = i; k < guess->stages.count; k += size) {
             over = expr_add(graph, over, expr_unary(graph, EXPR_ABS, change[k]));
         }
-        excess = expr_add(graph, excess, expr_add(graph, over, expr_unary(graph, EXPR_ABS, over)));
-        total = expr_add(graph, total, scale);
+        const expr_id most =
+            expr_scale(graph, 1 - ROUNDING / tolerance, expr_unary(graph, EXPR_ABS, over));
+        excess = expr_add(graph, excess, expr_add(graph, over, most));
     }
-    return expr_binary(graph, EXPR_LESS, expr_scale(graph, ROUNDING, total), excess);
+    return excess;
 }
 
 static void write_iteration(const struct blueprint *blueprint, struct routine *routine)
@@ -111,14 +113,14 @@ static void write_iteration(const struct blueprint *blueprint, struct routine *r
     const struct element guess = element_new(blueprint);
     const expr_id *change = correction(routine, &guess);
     const expr_id pending = expr_variable(graph, EXPR_STATE);
-    const expr_id still = expr_multiply(graph, pending, unconverged(&guess, change));
+    const expr_id excess = excess_of(&guess, change);
     expr_id *better = NEW_ARRAY(blueprint->arena, expr_id, guess.stages.count);
     for (size_t k = 0; k < guess.stages.count; k++) {
         better[k] = expr_add(graph, guess.stages.ids[k], expr_multiply(graph, pending, change[k]));
     }
     routine_finish(routine, &(struct routine_signature){
                                 .inputs = {guess.start, guess.stages, {1, &pending}},
-                                .outputs = {{guess.stages.count, better}, {1, &still}}});
+                                .outputs = {{guess.stages.count, better}, {1, &excess}}});
 }
 
 /* One iteration from a constant guess is exact. */

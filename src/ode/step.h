@@ -8,8 +8,8 @@
 const struct routine *step_predictor(const struct blueprint *blueprint);
 
 /* For a linear system, from the start to the stages. For any other, one Newton iteration: from the
- * start, the stages and a row that is 1 in the lanes still pending, to better stages and a new such
- * row. A lane at 0 is left as it is; one that breaks down becomes NaN. */
+ * start, the stages and a row that is 1 in the lanes still pending, to better stages and a row that
+ * is positive where another is needed, or NaN where it broke down. A lane at 0 is left as it is. */
 const struct routine *step_solver(const struct blueprint *blueprint);
 
 #endif

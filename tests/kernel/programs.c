@@ -270,6 +270,43 @@ START_TEST(no_lane_affects_another)
 }
 END_TEST
 
+/** ## Idle groups of lanes disturb nothing
+ *
+ * A caller may say that it has no use for some groups. Whichever those are, the others get the same
+ * bits as before, through arithmetic and library functions alike.
+ */
+START_TEST(idle_groups_disturb_nothing)
+{
+    struct example example = example_new();
+    struct expr_graph *graph = example.graph;
+    const expr_id *v = example.variables;
+    const expr_id inner = expr_add(graph, expr_divide(graph, v[0], v[1]), v[3]);
+    const expr_id wave = expr_unary(graph, EXPR_SIN, inner);
+    const expr_id root = expr_divide(graph, expr_add(graph, wave, v[2]), inner);
+    for (size_t machine = 0; machine < MACHINES; machine++) {
+        const struct kernel *kernel =
+            example_kernel(&example, machine, (struct expr_list){1, &root});
+        const double *whole = machine_run(kernel, LANES, example.scalars, example.rows, 1);
+        for (size_t turn = 0; turn < 20; turn++) {
+            const struct kernel_arguments arguments = {
+                .lanes = LANES - turn,
+                .idle = (uint32_t)(test_uniform() * UINT32_MAX),
+                .scalars = example.scalars,
+                .inputs = {example.rows},
+                .outputs = {lanes_new(test_arena, 1)},
+                .scratch = lanes_new(test_arena, kernel_scratch_rows(kernel))};
+            kernel_run(kernel, &arguments);
+            bool same = true;
+            for (size_t lane = 0; lane < arguments.lanes; lane++) {
+                same = same && ((arguments.idle >> lane / LANE_GROUP & 1) ||
+                                same_bits(arguments.outputs[0][lane], whole[lane]));
+            }
+            ck_assert(same);
+        }
+    }
+}
+END_TEST
+
 /** ## A long sum needs few rows, and scalars need almost none
  *
  * Scratch rows must stay in the cache. The 300 terms of $\sum_k (x + k)(y + k)$ exist before the
@@ -300,4 +337,5 @@ END_TEST
 
 CHAPTER("Kernels compute what their expressions mean", each_operation_is_right,
         random_programs_are_right, small_powers_are_products, an_output_may_be_anything,
-        any_node_may_be_an_input, no_lane_affects_another, few_rows_are_needed)
+        any_node_may_be_an_input, no_lane_affects_another, idle_groups_disturb_nothing,
+        few_rows_are_needed)

@@ -176,7 +176,7 @@ START_TEST(limits_are_stated)
 }
 END_TEST
 
-enum { QUANTITIES = 3, SAMPLES = 24 };
+enum { QUANTITIES = 3, SAMPLES = 64 };
 
 /* Values, then errors. */
 struct answers {
@@ -219,16 +219,20 @@ static struct answers evaluate(struct experiment_source source, size_t at_once, 
  *
  * They are the same from the tape and from native code, alone or in a batch, and with or without
  * error estimates. We try a linear model, a nonlinear one on a mesh so coarse that samples are
- * retried, and one that marches.
+ * retried, and one that marches. The last has events alone, since a group of
+ * lanes that has met them all is left behind by the rest.
  */
 START_TEST(bytes_are_reproducible)
 {
     const char *const models[] = {"x': v, v': cos(t) - k*x", "x': v, v': k*(1 - x^2)*v - x",
-                                  "x': v, v': -k*x^3 - 2*(x > 0) + 1"};
+                                  "x': v, v': -k*x^3 - 2*(x > 0) + 1",
+                                  "x': v, v': k*(1 - x^2)*v - sin(x)"};
+    const char *const mixed = "end: {value: x}, zero: {when: x = 0}, top: {maximum: v}";
+    const char *const events = "near: {when: x = 1.9}, on: {when: x = 1.7}, far: {when: x = 1.3}";
     for (size_t k = 0; k < COUNT_OF(models); k++) {
-        struct experiment_source source = SKETCH(
-            "k: uniform(1, 3)", "0, 8", models[k], "x: 2, v: 0",
-            "end: {value: x}, zero: {when: x = 0}, top: {maximum: v}", "elements: 12, scheme: cG1");
+        struct experiment_source source =
+            SKETCH("k: uniform(1, 3)", "0, 8", models[k], "x: 2, v: 0", k < 3 ? mixed : events,
+                   "elements: 12, scheme: cG1");
         const struct answers together = evaluate(source, SAMPLES, true);
         const struct answers alone = evaluate(source, 1, true);
         const struct answers bare = evaluate(source, SAMPLES, false);

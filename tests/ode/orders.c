@@ -143,6 +143,28 @@ START_TEST(quadrature_is_seen)
 }
 END_TEST
 
+/** ## cG(1) integrates polynomial rates exactly
+ *
+ * It takes the cheapest rule that does. One step of $y' = y^2$ from 1 must solve
+ * $Y - 1 = h (1 + Y + Y^2) / 3$, and one of $y' = t^n$ must give $1 / (n + 1)$.
+ */
+START_TEST(polynomials_are_integrated_exactly)
+{
+    const char *const one_step = "scheme: cG1, elements: 1";
+    const double end =
+        trial_solve(SKETCH(NULL, "0, 0.1", "y': y^2", "y: 1", "end: {value: y}", one_step))
+            .quantities[0]
+            .mean;
+    ck_assert_double_eq_tol(end - 1, 0.1 * (1 + end + end * end) / 3, 1e-7);
+    for (int n = 1; n <= 5; n++) {
+        const char *equation = text_format(test_arena, "y': t^%d", n);
+        const struct survey survey =
+            trial_solve(SKETCH(NULL, "0, 1", equation, "y: 0", "end: {value: y}", one_step));
+        ck_assert_double_eq_tol(survey.quantities[0].mean, 1.0 / (n + 1), 1e-13);
+    }
+}
+END_TEST
+
 /** ## Linear models, which take no iteration
  *
  * Their steps are other code: one product with a matrix that is worked out once. On random
@@ -187,4 +209,5 @@ START_TEST(discontinuous_schemes_damp)
 END_TEST
 
 CHAPTER("Orders of convergence, and error estimates that become exact", orders_and_effectivities,
-        quadrature_is_seen, linear_models_are_estimated, discontinuous_schemes_damp)
+        quadrature_is_seen, polynomials_are_integrated_exactly, linear_models_are_estimated,
+        discontinuous_schemes_damp)
