@@ -62,8 +62,7 @@ static struct outlook outlook_of(const struct hierarchy *hierarchy, size_t term,
         outlook.measured *= 3;
         return outlook;
     }
-    const struct tally *tally =
-        series_tally(hierarchy_term(hierarchy, level), CHANNEL_DIFFERENCE, quantity);
+    const struct tally *tally = hierarchy_tally(hierarchy, level, quantity);
     struct outlook outlook = measure(hierarchy, tally);
     outlook.measured *= standing->corrected && level + 1 == hierarchy->count ? 1.5 : 1;
     double missed = standing->jump * standing->jump;
@@ -194,9 +193,14 @@ static struct variances level_variances(const struct hierarchy *hierarchy, size_
         tally_add(&fines, 0, fine, count);
         tally_add(&coarses, 0, coarse, count);
         const double mse = pow(hierarchy->standings[q].rmse, 2);
+        /* These few samples may have met nothing of what carries the base's variance. */
+        const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, q);
+        const bool is_blind = 4 * tally_kurtosis(base) > (double)count &&
+                              4 * tally_variance(&coarses) < tally_variance(base);
+        const double unmet = is_blind ? tally_variance(base) : 0;
         if (mse > 0) {
-            sum.fine += tally_variance(&fines) / mse;
-            sum.coarse += tally_variance(&coarses) / mse;
+            sum.fine += (tally_variance(&fines) + unmet) / mse;
+            sum.coarse += (tally_variance(&coarses) + unmet) / mse;
             sum.difference += tally_variance(series_tally(series, CHANNEL_DIFFERENCE, q)) / mse;
         }
     }

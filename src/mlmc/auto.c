@@ -8,6 +8,7 @@
 #include "mlmc/allocation.h"
 #include "mlmc/bias.h"
 #include "mlmc/jump.h"
+#include "mlmc/zero.h"
 
 #include <float.h>
 #include <math.h>
@@ -37,24 +38,25 @@ struct course {
     struct fault limit;
 };
 
-static double find_jump(const struct hierarchy *hierarchy, size_t quantity)
+/* A step that shows no gap is taken to be as large as the spread. Without one it is that of a
+ * probability, unless the tolerance shows the units to be far smaller. */
+static double presumed_jump(const struct hierarchy *hierarchy, size_t quantity)
 {
-    const struct series *base = hierarchy_term(hierarchy, hierarchy->base);
-    const double gap = jump_find(base, quantity);
-    if (gap > 0 || !hierarchy->settings->goals[quantity].may_jump ||
-        hierarchy->problem->dimensions == 0) {
-        return gap;
+    const struct goal *goal = &hierarchy->settings->goals[quantity];
+    const double sd = sqrt(tally_variance(hierarchy_tally(hierarchy, hierarchy->base, quantity)));
+    if (!goal->may_jump || hierarchy->problem->dimensions == 0) {
+        return 0;
     }
-    /* A step that no sample has crossed yet is taken to be that of a probability. */
-    const double sd = sqrt(tally_variance(series_tally(base, CHANNEL_DIFFERENCE, quantity)));
-    return sd > 0 ? sd : 1;
+    return sd > 0 ? sd : fmin(1, 1e6 * goal->rmse);
 }
 
 void auto_assess(const struct hierarchy *hierarchy)
 {
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
         struct standing *standing = &hierarchy->standings[q];
-        standing->jump = find_jump(hierarchy, q);
+        const double gap = jump_find(hierarchy_term(hierarchy, hierarchy->base), q);
+        standing->has_gap = gap > 0;
+        standing->jump = gap > 0 ? gap : presumed_jump(hierarchy, q);
         bias_assess(hierarchy, q);
         allocation_guard(hierarchy, q);
         if (standing->corrected) {
@@ -65,43 +67,13 @@ void auto_assess(const struct hierarchy *hierarchy)
     }
 }
 
-static double error_of(const struct standing *standing)
-{
-    return sqrt(standing->guarded_variance + standing->bias * standing->bias);
-}
-
-static bool is_near_zero(const struct hierarchy *hierarchy, size_t quantity)
-{
-    const struct standing *standing = &hierarchy->standings[quantity];
-    return hierarchy->settings->goals[quantity].relative && error_of(standing) > standing->rmse &&
-           fabs(standing->estimate) < 3 * error_of(standing);
-}
-
-/* It is not near zero merely for want of a finer mesh. */
-static bool seems_zero(const struct hierarchy *hierarchy, size_t quantity)
-{
-    const struct standing *standing = &hierarchy->standings[quantity];
-    const double first =
-        tally_rms(series_tally(&hierarchy->levels[0]->plain, CHANNEL_DIFFERENCE, quantity));
-    return is_near_zero(hierarchy, quantity) &&
-           standing->bias <= fmax(3 * sqrt(standing->guarded_variance), 1e-2 * first);
-}
-
-/* While a mean is lost in its error, so is a relative tolerance: aim to shrink the error. */
-static double working_rmse(const struct hierarchy *hierarchy, size_t quantity)
-{
-    const struct standing *standing = &hierarchy->standings[quantity];
-    return is_near_zero(hierarchy, quantity) ? fmax(standing->rmse, error_of(standing) / 4)
-                                             : standing->rmse;
-}
-
 static void look(struct course *course)
 {
     struct hierarchy *hierarchy = course->hierarchy;
     auto_assess(hierarchy);
     course->excess = 0;
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
-        const double mse = pow(working_rmse(hierarchy, q), 2);
+        const double mse = pow(zero_working_rmse(hierarchy, q), 2);
         const double squared_bias = pow(hierarchy->standings[q].bias, 2);
         const double share = squared_bias > 0 ? squared_bias / mse : 0;
         if (!(share <= MOST_BIAS_SHARE * course->excess * course->excess)) {
@@ -188,27 +160,6 @@ static enum status add_level(struct course *course, struct fault *fault)
     return STATUS_OK;
 }
 
-static enum status explain_near_zero(const struct hierarchy *hierarchy, size_t quantity,
-                                     struct fault *fault)
-{
-    const struct standing *standing = &hierarchy->standings[quantity];
-    const struct tally *base =
-        series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, quantity);
-    if (base->count > 1000 && tally_kurtosis(base) > (double)base->count / 20) {
-        return FAIL(fault, STATUS_LIMIT,
-                    "a few samples outweigh all the rest, so %s may have no mean at all; bound the "
-                    "parameters' laws, or ask for its logarithm",
-                    hierarchy->settings->goals[quantity].name);
-    }
-    return FAIL(
-        fault, STATUS_LIMIT,
-        "the mean of %s cannot be told from zero (%.2g, with an error of %.2g), and no budget "
-        "can meet a relative tolerance on zero; give it an absolute one, such as "
-        "`tolerance: {rmse: %.0e}`",
-        hierarchy->settings->goals[quantity].name, standing->estimate, error_of(standing),
-        2 * error_of(standing));
-}
-
 /* Ends a run that has had a fair trial and cannot succeed. */
 static enum status check_hope(const struct course *course, struct fault *fault)
 {
@@ -217,11 +168,9 @@ static enum status check_hope(const struct course *course, struct fault *fault)
     const double work = hierarchy->sampler.work;
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
         const struct standing *standing = &hierarchy->standings[q];
-        const double sd = sqrt(tally_variance(
-            series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, q)));
-        if (seems_zero(hierarchy, q) && work > TRIAL_WORK / 4 &&
-            (error_of(standing) < 1e-3 * sd || sd == 0 || work > 10 * TRIAL_WORK)) {
-            return explain_near_zero(hierarchy, q, fault);
+        if (zero_is_likely(hierarchy, q) &&
+            work > (zero_is_sharp(hierarchy, q) ? TRIAL_WORK / 4 : 10 * TRIAL_WORK)) {
+            return zero_explain(hierarchy, q, fault);
         }
         if (standing->rmse < 2 * DBL_EPSILON * fabs(standing->estimate) && work > TRIAL_WORK / 20) {
             return FAIL(fault, STATUS_LIMIT,
@@ -265,11 +214,20 @@ static enum status take_samples(struct course *course, struct fault *fault)
     return STATUS_OK;
 }
 
+/* The series to double before anything else can be judged, or NULL. The base keeps pace with
+ * it, since a relative tolerance rests on the base. */
 static struct series *unsure_series(const struct hierarchy *hierarchy)
 {
+    struct series *base = hierarchy_term(hierarchy, hierarchy->base);
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
-        if (hierarchy->standings[q].unsure != NULL) {
-            return hierarchy->standings[q].unsure;
+        struct series *unsure = hierarchy->standings[q].unsure;
+        const bool lags = unsure != NULL && hierarchy->settings->goals[q].relative &&
+                          base->totals->count < unsure->totals->count;
+        if (lags || zero_is_exact(hierarchy, q)) {
+            return base;
+        }
+        if (unsure != NULL) {
+            return unsure;
         }
     }
     return NULL;
@@ -298,6 +256,17 @@ static bool rate_is_pending(const struct course *course)
            RATE_SAMPLES * series_price(base) < TRIAL_WORK / 2;
 }
 
+/* False if the samples still to come are only a search, which no other hierarchy makes cheaper. */
+static bool variance_binds(const struct course *course)
+{
+    for (size_t q = 0; q < course->hierarchy->problem->quantities; q++) {
+        if (course->hierarchy->standings[q].guarded_variance > course->allowances[q]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum status take_step(struct course *course, bool *done, struct fault *fault)
 {
     struct hierarchy *hierarchy = course->hierarchy;
@@ -316,6 +285,9 @@ static enum status take_step(struct course *course, bool *done, struct fault *fa
     }
     if (may_refine && biased) {
         return add_level(course, fault);
+    }
+    if (!variance_binds(course)) {
+        return take_samples(course, fault);
     }
     /* The base is never the finest level, so that the sum always shows a difference. */
     const size_t base = better_base(course);
@@ -352,8 +324,8 @@ enum status auto_run(struct hierarchy *hierarchy, struct fault *fault)
                             .least_excess = INFINITY};
     const enum status status = steer(&course, fault);
     for (size_t q = 0; q < hierarchy->problem->quantities && status == STATUS_LIMIT; q++) {
-        if (seems_zero(hierarchy, q)) {
-            return explain_near_zero(hierarchy, q, fault);
+        if (zero_is_likely(hierarchy, q)) {
+            return zero_explain(hierarchy, q, fault);
         }
     }
     return status;

@@ -20,7 +20,9 @@ static const double MOST_DISAGREEMENT = 0.5;
 static const double LEAST_DOUBT = 0.05;   /* the share of a correction that is never trusted */
 static const double LEAST_RATIO = 1 / 3.; /* a tail is taken as at least half its last term */
 static const double UNKNOWN_RATIO = 0.8;  /* with a single term to go by */
-static const double SLOW_RATIO = 0.4; /* above it, more samples beat noise sooner than a level */
+static const double SLOW_RATIO = 0.4;  /* above it, more samples beat noise sooner than a level */
+static const double NEGLIGIBLE = 1e-3; /* of the rmse */
+static const double SUDDEN_GROWTH = 30;
 static const double ROUNDING = 1e-11; /* an error below this share of the value may be no more */
 
 enum { STALLING_MESHES = 8 };
@@ -153,13 +155,15 @@ static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
     if (error <= rounding) {
         return DOUBT_NONE;
     }
-    if (error > tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity))) {
-        return error > standing->rmse / 10 || error > fmax(size / 4, ROUNDING * standing->rmse)
-                   ? DOUBT_GRAVE
-                   : DOUBT_SLIGHT;
+    /* Rounding errors grow with the mesh too, but slowly, and far below the tolerance. */
+    const double before = tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity));
+    const bool matters = error > NEGLIGIBLE * standing->rmse;
+    if (error > before && (matters || error > SUDDEN_GROWTH * before)) {
+        return matters && error > fmin(standing->rmse / 10, size / 4) ? DOUBT_GRAVE : DOUBT_SLIGHT;
     }
     const bool is_confirmed = standing->corrected && hierarchy->problem->dimensions > 0;
-    const bool is_refuted = standing->jump == 0 && disagreement(hierarchy, 0, quantity) > 2;
+    const bool is_refuted =
+        matters && standing->jump == 0 && disagreement(hierarchy, 0, quantity) > 2;
     return is_refuted || (hierarchy->count == 2 && !is_confirmed) ? DOUBT_SLIGHT : DOUBT_NONE;
 }
 

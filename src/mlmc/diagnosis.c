@@ -7,24 +7,24 @@
 static const double HEAVY_KURTOSIS = 20; /* a normal law has 3, an exponential one 9 */
 static const double FEW_BEYOND = 5;
 
-static const struct tally *term_tally(const struct hierarchy *hierarchy, size_t level,
-                                      size_t quantity)
-{
-    return series_tally(hierarchy_term(hierarchy, level), CHANNEL_DIFFERENCE, quantity);
-}
-
 static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
                           struct notes *warnings)
 {
     const struct goal *goal = &hierarchy->settings->goals[quantity];
     const struct standing *standing = &hierarchy->standings[quantity];
-    const struct tally *base = term_tally(hierarchy, hierarchy->base, quantity);
+    const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
     const double sd = sqrt(tally_variance(base));
     if (sd == 0 && base->count > 1) {
         notes_add(warnings,
                   "%s had the same value in all %llu samples. A rarer outcome could have been "
                   "missed; to look for one, raise `pilot`.",
                   goal->name, (unsigned long long)base->count);
+    } else if (!standing->has_gap && standing->jump > standing->rmse) {
+        notes_add(warnings,
+                  "%s has a comparison or a step in it, so it may jump as the parameters vary, and "
+                  "its bias was judged from the levels, at a higher cost. If it is continuous, "
+                  "write it with max or min; for a probability, `exceeds` is cheaper.",
+                  goal->name);
     } else if (standing->jump > standing->rmse) {
         notes_add(
             warnings,
@@ -32,7 +32,8 @@ static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
             "was judged from the levels, at a higher cost. For a probability, `exceeds` is "
             "cheaper; for an event, check `occurrence` and `otherwise`.",
             goal->name);
-    } else if (sd > standing->rmse && tally_kurtosis(base) > HEAVY_KURTOSIS) {
+    }
+    if (!standing->has_gap && sd > standing->rmse / 100 && tally_kurtosis(base) > HEAVY_KURTOSIS) {
         notes_add(
             warnings,
             "%s has a heavy tail (kurtosis %.0f): rare samples carry much of its mean, the "
@@ -77,11 +78,13 @@ static void warn_of_levels(const struct hierarchy *hierarchy, size_t quantity,
     if (finest == 0 || standing->jump > 0) {
         return;
     }
-    const struct tally *last = term_tally(hierarchy, finest, quantity);
+    const struct tally *last = hierarchy_tally(hierarchy, finest, quantity);
     if (finest >= 2 && sqrt(tally_variance(last)) > standing->rmse) {
         const struct series *before = &hierarchy->levels[finest - 1]->plain;
+        const double whole = tally_variance(hierarchy_tally(hierarchy, hierarchy->base, quantity));
         if (tally_variance(last) >
-            0.8 * tally_variance(series_tally(before, CHANNEL_DIFFERENCE, quantity))) {
+            fmin(0.5 * whole,
+                 0.8 * tally_variance(series_tally(before, CHANNEL_DIFFERENCE, quantity)))) {
             notes_add(
                 warnings,
                 "The variance of %s does not fall from level to level, so the levels save "

@@ -24,6 +24,12 @@ struct series *hierarchy_term(const struct hierarchy *hierarchy, size_t level)
     return level == hierarchy->base && level > 0 ? &at->alone : &at->plain;
 }
 
+const struct tally *hierarchy_tally(const struct hierarchy *hierarchy, size_t level,
+                                    size_t quantity)
+{
+    return series_tally(hierarchy_term(hierarchy, level), CHANNEL_DIFFERENCE, quantity);
+}
+
 double hierarchy_mean_variance(const struct hierarchy *hierarchy, const struct tally *tally)
 {
     return hierarchy->sobol ? tally_scrambled_variance(tally)
@@ -36,8 +42,7 @@ void hierarchy_sum(const struct hierarchy *hierarchy, size_t quantity)
     standing->estimate = standing->correction;
     standing->variance = 0;
     for (size_t l = hierarchy->count; l-- > hierarchy->base;) {
-        const struct tally *tally =
-            series_tally(hierarchy_term(hierarchy, l), CHANNEL_DIFFERENCE, quantity);
+        const struct tally *tally = hierarchy_tally(hierarchy, l, quantity);
         standing->estimate += tally_mean(tally);
         standing->variance += hierarchy_mean_variance(hierarchy, tally);
     }

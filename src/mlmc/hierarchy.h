@@ -34,6 +34,7 @@ struct standing {
     double decay;   /* by which a further level is expected to multiply the bias */
     double rmse;    /* that is asked for, in the quantity's units */
     double jump;    /* the size of a step in the quantity, or 0 */
+    bool has_gap;   /* the step shows among the values */
     bool corrected; /* the error estimate is borne out, and added */
     enum doubt doubt;
     struct series *unsure; /* has too few samples to judge the bias by; or NULL */
@@ -59,6 +60,8 @@ enum status hierarchy_rebase(struct hierarchy *hierarchy, size_t base, struct fa
 
 /* The series whose mean is the level's term in the sum. */
 struct series *hierarchy_term(const struct hierarchy *hierarchy, size_t level);
+const struct tally *hierarchy_tally(const struct hierarchy *hierarchy, size_t level,
+                                    size_t quantity);
 struct level *hierarchy_finest(const struct hierarchy *hierarchy);
 
 /* The variance of a channel's mean, as measured. */

@@ -351,8 +351,9 @@ enum status sampler_extend(struct sampler *sampler, struct series *series, uint6
                      (series->totals->extra_work - extra_before);
     sampler->remarks |= series->totals->remarks;
     if (status == STATUS_OK && request.to < count) {
-        return FAIL(fault, STATUS_LIMIT, "the budget of %llu samples is spent",
-                    (unsigned long long)sampler->progress.samples);
+        return FAIL(fault, STATUS_LIMIT, "the budget of %llu sample%s is spent",
+                    (unsigned long long)sampler->progress.samples,
+                    sampler->progress.samples == 1 ? "" : "s");
     }
     return status;
 }

@@ -9,8 +9,9 @@
 #include <math.h>
 
 static const double LEAST_SAMPLES = 128, MOST_SAMPLES = 32768;
+static const double FOR_KURTOSIS = 200;   /* samples for each unit of excess, for the sd's sake */
 static const double BEYOND_QUANTILE = 20; /* samples wanted on its far side */
-static const double TAIL_SAMPLES = 16384; /* of a difference, to see how the tails move */
+static const double TAIL_SAMPLES = 16384; /* for probabilities, and to see how the tails move */
 static const double LEVEL_FALL = 4;       /* of a sample's size, from one term to the next */
 static const double FIRST_SHARE = 1 / 8.; /* of the base's work */
 
@@ -27,12 +28,6 @@ static double doubled(double wanted, double most)
     return samples;
 }
 
-static const struct tally *term_tally(const struct hierarchy *hierarchy, size_t level,
-                                      size_t quantity)
-{
-    return series_tally(hierarchy_term(hierarchy, level), CHANNEL_DIFFERENCE, quantity);
-}
-
 /* That of the samples which carry the variance; for a normal law, the standard deviation. */
 static double large_sample(const struct tally *tally)
 {
@@ -42,7 +37,7 @@ static double large_sample(const struct tally *tally)
 static double reach_of(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
-    const struct tally *base = term_tally(hierarchy, hierarchy->base, quantity);
+    const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
     const double size = large_sample(base);
     /* Samples that are all alike, or all but one or two, say nothing of scale. */
     return size <= standing->rmse / 100 || tally_kurtosis(base) > (double)base->count / 4
@@ -60,6 +55,10 @@ double search_base_samples(const struct hierarchy *hierarchy)
     for (size_t q = 0; q < base->quantities; q++) {
         const struct goal *goal = &hierarchy->settings->goals[q];
         wanted = fmax(wanted, 2 * reach_of(hierarchy, q) / hierarchy->standings[q].rmse);
+        wanted =
+            fmax(wanted, FOR_KURTOSIS *
+                             (tally_kurtosis(hierarchy_tally(hierarchy, hierarchy->base, q)) - 3));
+        wanted = fmax(wanted, goal->exceeds_count > 0 ? TAIL_SAMPLES : 0);
         for (size_t k = 0; k < goal->quantile_count; k++) {
             const double tail = fmin(goal->quantiles[k], 1 - goal->quantiles[k]);
             for_quantiles = fmax(for_quantiles, BEYOND_QUANTILE / tail);
@@ -84,7 +83,7 @@ static double size_below(const struct hierarchy *hierarchy, size_t first, size_t
 {
     double size = 0;
     for (size_t l = first; l < level; l++) {
-        size = fmax(size / LEVEL_FALL, large_sample(term_tally(hierarchy, l, quantity)));
+        size = fmax(size / LEVEL_FALL, large_sample(hierarchy_tally(hierarchy, l, quantity)));
     }
     return size;
 }
@@ -104,7 +103,7 @@ double search_difference_samples(const struct hierarchy *hierarchy, size_t level
     double samples = 1;
     for (size_t q = 0; q < series->quantities; q++) {
         const struct goal *goal = &hierarchy->settings->goals[q];
-        const struct tally *below = term_tally(hierarchy, level - 1, q);
+        const struct tally *below = hierarchy_tally(hierarchy, level - 1, q);
         const double size = size_below(hierarchy, hierarchy->base + !is_first, level, q);
         const double rmse = hierarchy->standings[q].rmse, wanted = 4 * size / rmse;
         const double most = (double)below->count;

@@ -92,8 +92,7 @@ static struct tally variance_change(const struct pair *pair, struct arena *arena
 static struct statistic estimate_sd(const struct hierarchy *hierarchy, size_t quantity,
                                     struct arena *arena)
 {
-    const struct tally *base =
-        series_tally(hierarchy_term(hierarchy, hierarchy->base), CHANNEL_DIFFERENCE, quantity);
+    const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
     const double base_variance = tally_variance(base);
     double variance = base_variance, last = 0;
     double noise = pow(variance, 2) * (tally_kurtosis(base) - 1) / (double)base->count;
@@ -261,6 +260,24 @@ static void add_base(const struct questions *questions, const struct pair *base,
     }
 }
 
+/* Where a law has steps, a few samples often show no change at all. A probability may then have
+ * missed a sample that crosses its threshold, and a quantile a move as large as the others. */
+static void add_unseen(const struct hierarchy *hierarchy, size_t quantity, size_t level,
+                       const struct questions *questions)
+{
+    const struct series *series = hierarchy_term(hierarchy, level);
+    const double samples = (double)series_records_below(series, series->totals->count);
+    const double move = tally_rms(hierarchy_tally(hierarchy, level, quantity));
+    const double sd = sqrt(tally_variance(hierarchy_tally(hierarchy, hierarchy->base, quantity)));
+    const double crossing = level == hierarchy->base + 1 ? 1.5 : fmin(10 * move / sd, 1);
+    for (size_t k = 0; k < questions->count && samples > 1; k++) {
+        const double unseen = k >= questions->quantile_count  ? crossing / samples
+                              : level + 1 == hierarchy->count ? move / 2
+                                                              : 0;
+        questions->answers[k].error += unseen * unseen;
+    }
+}
+
 static void answer(const struct hierarchy *hierarchy, size_t quantity, struct questions *questions)
 {
     struct arena *arena = arena_child(hierarchy->arena);
@@ -272,6 +289,9 @@ static void answer(const struct hierarchy *hierarchy, size_t quantity, struct qu
         const struct pair pair = gather_sorted(hierarchy, term, quantity, scratch);
         add_difference(questions, &pair, term == last, scratch);
         arena_free(scratch);
+    }
+    for (size_t l = hierarchy->base + 1; l < hierarchy->count && !questions->is_continuous; l++) {
+        add_unseen(hierarchy, quantity, l, questions);
     }
     add_base(questions, &base, arena);
     arena_free(arena);

@@ -188,6 +188,44 @@ START_TEST(rare_samples_are_searched_for)
 }
 END_TEST
 
+static double one_in_a_hundred(const double u[2], double h)
+{
+    (void)h;
+    return u[0] < 0.01;
+}
+
+static double very_rare_excess(const double u[2], double h)
+{
+    return fmax(1 - 2e4 * u[0], 0) * (1 + 1e-3 * h * h);
+}
+
+static double nothing(const double u[2], double h)
+{
+    return 0 * u[0] * h;
+}
+
+/** ## A relative tolerance waits for a sample that is not zero
+ *
+ * Most pilots of a rare outcome give a mean of exactly zero, and so a tolerance of zero.
+ * The run must neither chase that nor call it met, and must keep what it finds: a
+ * thousand samples of the second problem would make its coarse mesh look useless.
+ */
+START_TEST(relative_tolerance_finds_a_rare_outcome)
+{
+    struct toy toy = {one_in_a_hundred, silent_error,
+                      .goal = {.rmse = 0.1, .relative = true, .may_jump = true}};
+    for (toy.settings.seed = 0; toy.settings.seed < 10; toy.settings.seed++) {
+        const struct result *result = toy_run(&toy);
+        ck_assert_int_eq(result->verdict, VERDICT_CONVERGED);
+        ck_assert_double_eq_tol(result->quantities->estimate, 0.01, 3e-3);
+    }
+    toy = (struct toy){very_rare_excess, silent_error, .goal = {.rmse = 0.2, .relative = true}};
+    ck_assert_double_eq_tol(toy_run(&toy)->quantities->estimate, 2.5e-5, 1.5e-5);
+    toy.value = nothing;
+    ck_assert_ptr_nonnull(strstr(toy_run(&toy)->reason, "zero in all"));
+}
+END_TEST
+
 static double late_start(const double u[2], double h)
 {
     return u[0] + fmin(h, 0.2);
@@ -218,6 +256,22 @@ START_TEST(agreement_of_coarse_meshes_is_doubted)
     ck_assert_double_eq_tol(toy_run(&toy)->quantities->estimate, 1, 1e-2);
     toy.settings.budget.levels = 3;
     ck_assert(toy_warns(toy_run(&toy), "still grows"));
+}
+END_TEST
+
+static double rounding_noise(const double u[2], double h)
+{
+    return 1e-14 * sin(1e3 * u[0] / h) / h;
+}
+
+/** Rounding errors grow with the mesh as well. On a quantity that is zero, they are
+ * no reason to go on, or to warn. */
+START_TEST(rounding_raises_no_doubt)
+{
+    const struct result *result =
+        toy_run(&(struct toy){rounding_noise, rounding_noise, .goal.rmse = 1e-3});
+    ck_assert_uint_le(result->left_out + result->level_count, 3);
+    ck_assert_uint_eq(result->warnings.count, 0);
 }
 END_TEST
 
@@ -304,6 +358,28 @@ START_TEST(spread_errors_are_honest)
 }
 END_TEST
 
+static double excess(const double u[2], double h)
+{
+    return fmax(u[0] + 2e-3 * h - 0.6, 0);
+}
+
+/** ## A threshold on an atom
+ *
+ * The quantity is zero with probability 0.6. The mesh moves that by 0.002, which a few
+ * hundred samples often fail to show, so the error must allow for a crossing unseen.
+ */
+START_TEST(probability_at_an_atom_is_honest)
+{
+    const double threshold = 0;
+    struct toy toy = {excess, .goal = {.rmse = 5e-3, .exceeds_count = 1, .exceeds = &threshold}};
+    for (toy.settings.seed = 0; toy.settings.seed < 30; toy.settings.seed++) {
+        const struct statistic found = toy_run(&toy)->quantities->exceeds[0];
+        ck_assert_double_eq_tol(found.estimate, 0.4, 3 * found.error);
+        ck_assert_double_lt(found.error, 0.02);
+    }
+}
+END_TEST
+
 /** ## A quantile needs samples beyond it
  *
  * A loose tolerance on the mean asks for far fewer than a thousand samples, so more
@@ -328,4 +404,5 @@ CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_
         jump_is_not_mistaken_for_convergence, rare_outcome_is_found, rare_samples_are_searched_for,
         agreement_of_coarse_meshes_is_doubted, noisy_levels_are_left_out,
         large_mean_keeps_its_variance, spread_errors_are_honest,
-        extreme_quantiles_get_samples_or_a_warning)
+        relative_tolerance_finds_a_rare_outcome, rounding_raises_no_doubt,
+        probability_at_an_atom_is_honest, extreme_quantiles_get_samples_or_a_warning)
