@@ -9,6 +9,7 @@
 #include "ode/batch.h"
 
 #include "ode/estimate.h"
+#include "ode/scrutiny.h"
 #include "ode/watch.h"
 
 #include <math.h>
@@ -102,7 +103,7 @@ struct workspace *batch_workspace(struct arena *arena, const struct ode_mesh *me
         .points = lanes_new(arena, system->model->parameters.draws.count),
         .values = lanes_new(arena, system->observable_count),
         .errors = lanes_new(arena, 1),
-        .second_opinion = lanes_new(arena, 1)};
+        .second_opinion = lanes_new(arena, system->observable_count)};
     if (!mesh->method) {
         return workspace;
     }
@@ -332,7 +333,7 @@ static void solve_on_grid(struct workspace *workspace, const struct attempt *att
     batch->extra_work += is_first(workspace, attempt) ? 0 : (double)attempt->count * course->work;
 }
 
-/* A march has no adjoint. Its error is its difference from one with steps half as long. */
+/* A march has no adjoint. Its error is its difference from one with shorter steps. */
 static void solve_marching(struct workspace *workspace, const struct attempt *attempt,
                            const double *points, struct batch *batch)
 {
@@ -351,10 +352,10 @@ static void solve_marching(struct workspace *workspace, const struct attempt *at
     batch->extra_work += fmax(0, report.work - foreseen);
     batch->remarks |= (uint32_t)report.slid << REMARK_SLIDING;
     if (batch->errors) {
-        const struct march_plan finer = march_refined(&mesh->march, 2);
         request.sightings = workspace->finer_sightings;
         request.values = workspace->finer_values;
-        (void)march_run(workspace->marcher, &finer, &request);
+        scrutiny_march(workspace->marcher, &mesh->march, &report, request,
+                       workspace->second_opinion);
     }
     for (size_t q = 0; q < mesh->system->observable_count; q++) {
         deliver(attempt, workspace->values + q * LANES, batch->values + q * LANES);

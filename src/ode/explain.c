@@ -182,9 +182,11 @@ void explain_failure(const struct march_plan *plan, const double *point, uint8_t
 void explain_remark(unsigned bit, struct text *text)
 {
     if (bit == REMARK_NEAR_TOUCH) {
-        text_add(text, "In some samples the two sides of an event touch, or cross with almost no "
-                       "slope. A touch is not a crossing, but the least error can make it two; the "
-                       "event's time is unreliable in those samples.");
+        text_add(text,
+                 "In some samples the two sides of an event touch, or cross with almost no "
+                 "slope. A touch is not a crossing, but the least error can make it two; the "
+                 "event's time is unreliable in those samples. If a side comes to rest on the "
+                 "other, as a draining tank's level on 0, move the threshold a little.");
     } else if (bit == REMARK_SLIDING) {
         text_add(text, "In some samples the solution slides along a switch, crossing it at every "
                        "step. The error falls slowly and unevenly there, and may be underrated. A "

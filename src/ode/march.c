@@ -347,10 +347,11 @@ static bool try_steps(struct marcher *marcher, size_t node)
 static void set_out(struct marcher *marcher, size_t lane)
 {
     const struct system *system = marcher->system;
+    const struct march_request *request = marcher->request;
     const double *magnitudes = marcher->plan->magnitudes;
     marcher->paces[lane] = pace_begin(&marcher->rules, system->model->start);
     marcher->tries[lane] = 0;
-    marcher->going[lane] = lane < marcher->request->count;
+    marcher->going[lane] = lane < request->count && (!request->chosen || request->chosen[lane]);
     marcher->noise[lane] = marcher->quiet[lane] = MARCH_SMALLEST;
     for (size_t row = 0; row < system->size + system->observable_count; row++) {
         const double value = row < system->size ? marcher->engine.initial[row * LANES + lane] : 0;
@@ -390,6 +391,8 @@ struct march_report march_run(struct marcher *marcher, const struct march_plan *
     for (size_t lane = 0; lane < request->count; lane++) {
         marcher->report.work += (double)marcher->tries[lane] * try_work;
         marcher->report.slid |= marcher->paces[lane].slid;
+        marcher->report.switches[lane] =
+            marcher->paces[lane].slid ? 0 : marcher->paces[lane].switches;
     }
     return marcher->report;
 }

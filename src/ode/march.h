@@ -38,6 +38,7 @@ struct march_step {
 struct march_request {
     const double *points;
     size_t count;
+    const bool *chosen; /* the lanes to solve, or NULL for all */
     bool careful;
     struct sighting *sightings;
     double *values; /* as from forward_solve */
@@ -47,9 +48,10 @@ struct march_request {
 };
 
 struct march_report {
-    double work;           /* modelled, of all the samples */
-    bool slid;             /* some lane went to and fro across a switch */
-    bool exhausted[LANES]; /* ran out of tries */
+    double work;            /* modelled, of all the samples */
+    bool slid;              /* some lane went to and fro across a switch */
+    bool exhausted[LANES];  /* ran out of tries */
+    size_t switches[LANES]; /* crossed, or 0 if the lane slid */
 };
 
 struct marcher;

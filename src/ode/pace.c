@@ -53,6 +53,7 @@ static void cross_switch(struct pace *pace, const struct pace_rules *rules, doub
         pace->slid = pace->slid || pace->resolution == coarsest;
     } else {
         pace->resolution = fmax(pace->resolution / 2, finest);
+        pace->switches++;
     }
     pace->time = pace->last_switch = to;
     pace->bracket = INFINITY;

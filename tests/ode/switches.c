@@ -219,7 +219,8 @@ END_TEST
  * $\sin t$ exceeds $c$ by an area of $2(\sqrt{1 - c^2} - c \arccos c)$ in each period. A stiff
  * companion calls for dG(1), which on the first two meshes has damped the last peak below $c$: both
  * give zero, and so does the adjoint. With $c$ nearer 1, a peak can also slip between the points of
- * every mesh. A solve with five times the steps shows both.
+ * every mesh. A solve with five times the steps shows both. A march damps too, and on its first
+ * three levels the last of 160 peaks stays below a switch; but each crosses it more often before.
  */
 START_TEST(thresholds_are_reached)
 {
@@ -229,6 +230,9 @@ START_TEST(thresholds_are_reached)
     assert_answers(RUN(NULL, "0, 20", "x': v, v': -x", "x: 0, v: 1",
                        "all: {integral: 'max(x - 0.9999, 0)'}", .rmse = 1e-9),
                    6 * (sqrt(1 - 0.9999 * 0.9999) - 0.9999 * acos(0.9999)));
+    assert_answers(RUN(NULL, "0, 1000", "x': v, v': -x", "x: 0, v: 1",
+                       "late: {integral: '(t > 990)*(x > 0.999)'}", .rmse = 1e-2),
+                   2 * acos(0.999));
 }
 END_TEST
 
