@@ -71,11 +71,13 @@ void engine_run(struct engine *engine, size_t role, size_t step, const struct ro
         role += ROLE_CAREFUL;
     }
     const struct routine_table *table = &timeline->tables[role];
+    /* A march has no table. */
+    const double *scalars = table->scalars ? table->scalars + step * table->width : NULL;
     const struct routine_setting setting = {.lanes = engine->lanes,
                                             .idle = engine->idle,
                                             .constants = engine->constants,
                                             .clock = clock,
-                                            .scalars = table->scalars + step * table->width,
+                                            .scalars = scalars,
                                             .scratch = engine->scratch};
     routine_run(engine->method->routines[role], engine->memories[role], &setting, call);
 }
