@@ -39,7 +39,7 @@ static struct outlook measure(const struct hierarchy *hierarchy, const struct ta
     }
     const double scrambled = tally_scrambled_variance(tally);
     outlook.measured = SOBOL_MARGIN * scrambled;
-    if (tally->count >= 4 * SCRAMBLINGS && scrambled > 0) {
+    if (tally->count >= RATE_SAMPLES && scrambled > 0) {
         const double so_far = 1 + log(independent / scrambled) / log(n / (double)SCRAMBLINGS);
         outlook.rate = fmin(fmax(so_far + 0.2, 1), 3);
     }

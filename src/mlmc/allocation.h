@@ -4,6 +4,9 @@
 
 #include "mlmc/hierarchy.h"
 
+/* The Sobol samples from which a term's own rate is measured. */
+enum { RATE_SAMPLES = 4 * SCRAMBLINGS };
+
 /* The terms of the sum from the base up, and then the correction if any quantity has one. */
 struct plan {
     size_t count;

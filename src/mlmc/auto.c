@@ -24,7 +24,7 @@ static const double CHEAP_WORK = 2e7;        /* spent on a level to settle a sli
 static const double TRIAL_WORK = 2e9;        /* spent before any run is called hopeless */
 static const double HOPELESS_WORK = 86400e9; /* a day of one core, without a budget of seconds */
 
-enum { STALLED_LEVELS = 5, DOUBTED_LEVELS = 10, RATE_SAMPLES = 4 * SCRAMBLINGS };
+enum { STALLED_LEVELS = 5, DOUBTED_LEVELS = 10 };
 
 struct course {
     struct hierarchy *hierarchy;
