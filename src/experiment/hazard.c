@@ -11,24 +11,15 @@ struct subject {
     bool is_over_time; /* an integral, which a step in the states leaves continuous */
 };
 
-static bool is_size_of(const struct expr_graph *graph, expr_id size, expr_id id)
-{
-    const struct expr_node node = expr_node(graph, size);
-    return node.op == EXPR_ABS && node.operands[0] == id;
-}
-
-/* A comparison, a floor, or a sign written as x/abs(x). */
+/* A jump, or what can make one of a corner beneath it: an equality, or a sign such as x/abs(x). */
 static bool is_step(const struct expr_graph *graph, struct expr_node node)
 {
-    const expr_id a = node.operands[0], b = node.operands[1];
-    return node.op == EXPR_LESS || node.op == EXPR_LESS_EQUAL || node.op == EXPR_EQUAL ||
-           node.op == EXPR_FLOOR ||
-           (node.op == EXPR_DIVIDE && (is_size_of(graph, a, b) || is_size_of(graph, b, a)));
-}
-
-static bool has_branches(enum expr_op op)
-{
-    return op == EXPR_ABS || op == EXPR_MIN || op == EXPR_MAX || op == EXPR_ATAN2;
+    if (node.op != EXPR_DIVIDE) {
+        return expr_is_jump(node.op) || node.op == EXPR_EQUAL;
+    }
+    const struct expr_node top = expr_node(graph, node.operands[0]);
+    return expr_node(graph, node.operands[1]).op == EXPR_ABS ||
+           (top.op == EXPR_ABS && top.operands[0] == node.operands[1]);
 }
 
 /* The parameters are the first nodes of the graph. Their steps do not count, since a law's
@@ -61,7 +52,7 @@ static bool is_piecewise(const struct expr_graph *graph)
 {
     for (size_t id = 0; id < expr_graph_size(graph); id++) {
         const struct expr_node node = expr_node(graph, (expr_id)id);
-        if ((is_step(graph, node) || has_branches(node.op)) &&
+        if ((is_step(graph, node) || expr_is_corner(node.op) || node.op == EXPR_ATAN2) &&
             (node.kinds & (EXPR_RANDOM | EXPR_STATE | EXPR_FIELD)) != 0) {
             return true;
         }

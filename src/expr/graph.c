@@ -231,6 +231,12 @@ expr_id expr_remake(struct expr_graph *graph, struct expr_node model, const expr
                                : expr_binary(graph, model.op, operands[0], operands[1]);
 }
 
+expr_id expr_argument(struct expr_graph *graph, struct expr_node node)
+{
+    return node.operands[1] == EXPR_NONE ? node.operands[0]
+                                         : expr_subtract(graph, node.operands[0], node.operands[1]);
+}
+
 double expr_evaluate(struct expr_graph *graph, expr_id root, struct expr_list variables,
                      const double *values)
 {

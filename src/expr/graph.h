@@ -92,6 +92,18 @@ struct expr_graph;
 /* An operation of one to three operands, other than a call, on numbers. */
 double expr_apply(enum expr_op op, const double operands[3]);
 
+/* The operations that switch between branches: with a jump, or with only a corner. An equality is
+ * neither, since it holds on no interval unless one of these lies beneath it. */
+static inline bool expr_is_jump(enum expr_op op)
+{
+    return op == EXPR_LESS || op == EXPR_LESS_EQUAL || op == EXPR_FLOOR;
+}
+
+static inline bool expr_is_corner(enum expr_op op)
+{
+    return op == EXPR_ABS || op == EXPR_MIN || op == EXPR_MAX;
+}
+
 struct expr_graph *expr_graph_new(struct arena *arena);
 size_t expr_graph_size(const struct expr_graph *graph);
 struct expr_node expr_node(const struct expr_graph *graph, expr_id id);
@@ -112,6 +124,10 @@ expr_id expr_subtract(struct expr_graph *graph, expr_id a, expr_id b);
 expr_id expr_multiply(struct expr_graph *graph, expr_id a, expr_id b);
 expr_id expr_divide(struct expr_graph *graph, expr_id a, expr_id b);
 expr_id expr_scale(struct expr_graph *graph, double factor, expr_id a);
+
+/* The one operand of a node, or the difference of its two. A jump or a corner lies where that is
+ * zero, or for floor a whole number. */
+expr_id expr_argument(struct expr_graph *graph, struct expr_node node);
 
 uint32_t expr_kinds(const struct expr_graph *graph, expr_id id);
 bool expr_is_zero(const struct expr_graph *graph, expr_id id);

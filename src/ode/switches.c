@@ -132,26 +132,10 @@ static expr_id band_of(struct expr_graph *graph, expr_id argument)
     return band;
 }
 
-static bool is_jump(enum expr_op op)
-{
-    return op == EXPR_LESS || op == EXPR_LESS_EQUAL || op == EXPR_FLOOR;
-}
-
-static bool is_corner(enum expr_op op)
-{
-    return op == EXPR_ABS || op == EXPR_MIN || op == EXPR_MAX;
-}
-
 /* Those of which bells and sigmoids are made. */
 static bool is_smooth_switch(enum expr_op op)
 {
     return op == EXPR_EXP || op == EXPR_TANH || op == EXPR_COSH || op == EXPR_ERF;
-}
-
-static expr_id argument_of(struct expr_graph *graph, struct expr_node node)
-{
-    return node.operands[1] == EXPR_NONE ? node.operands[0]
-                                         : expr_subtract(graph, node.operands[0], node.operands[1]);
 }
 
 static void scan_node(struct scan *scan, expr_id id)
@@ -159,13 +143,13 @@ static void scan_node(struct scan *scan, expr_id id)
     struct expr_graph *graph = scan->graph;
     const struct switch_search *search = scan->search;
     const struct expr_node node = expr_node(graph, id);
-    const bool corner = is_corner(node.op);
+    const bool corner = expr_is_corner(node.op);
     const bool smooth = search->sudden && is_smooth_switch(node.op);
-    if (!is_jump(node.op) && !corner && !smooth) {
+    if (!expr_is_jump(node.op) && !corner && !smooth) {
         return;
     }
     const expr_id zero = expr_constant(graph, 0);
-    const expr_id argument = argument_of(graph, node);
+    const expr_id argument = expr_argument(graph, node);
     const expr_id slope = expr_derivative(graph, argument, search->variable);
     scan_phase(scan, expr_binary(graph, EXPR_LESS, zero, slope), zero);
     if (smooth) {
@@ -254,14 +238,14 @@ static struct trigger trigger_of(struct expr_graph *graph, expr_id id, unsigned 
     if (node.op == EXPR_FLOOR) {
         return (struct trigger){TRIGGER_VALUE, id};
     }
-    if (is_corner(node.op) && (node.kinds & EXPR_STATE) && !(holds & HOLDS_FOLD)) {
-        return (struct trigger){TRIGGER_CORNER, argument_of(graph, node)};
+    if (expr_is_corner(node.op) && (node.kinds & EXPR_STATE) && !(holds & HOLDS_FOLD)) {
+        return (struct trigger){TRIGGER_CORNER, expr_argument(graph, node)};
     }
     if (is_smooth_switch(node.op)) {
-        return (struct trigger){TRIGGER_SMOOTH, argument_of(graph, node)};
+        return (struct trigger){TRIGGER_SMOOTH, expr_argument(graph, node)};
     }
-    const bool switches = is_corner(node.op) || is_jump(node.op);
-    return (struct trigger){TRIGGER_SIGN, switches ? argument_of(graph, node) : EXPR_NONE};
+    const bool switches = expr_is_corner(node.op) || expr_is_jump(node.op);
+    return (struct trigger){TRIGGER_SIGN, switches ? expr_argument(graph, node) : EXPR_NONE};
 }
 
 struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
@@ -303,7 +287,7 @@ bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_li
     const struct expr_list nodes = expr_reachable(graph, roots, arena);
     for (size_t k = 0; k < nodes.count; k++) {
         const struct expr_node node = expr_node(graph, nodes.ids[k]);
-        if (is_jump(node.op) &&
+        if (expr_is_jump(node.op) &&
             ((node.kinds & EXPR_STATE) || (node.kinds & random_time) == random_time)) {
             return true;
         }

@@ -195,13 +195,10 @@ struct seams analysis_seams(struct expr_graph *graph, struct expr_list roots, st
     size_t count = 0;
     for (size_t i = 0; i < nodes.count; i++) {
         const struct expr_node node = expr_node(graph, nodes.ids[i]);
-        const bool compares = node.op == EXPR_LESS || node.op == EXPR_LESS_EQUAL;
-        if (compares || node.op == EXPR_MIN || node.op == EXPR_MAX) {
-            const expr_id difference = expr_subtract(graph, node.operands[0], node.operands[1]);
-            seams[count++] = (struct seam){difference, false, compares};
-        } else if (node.op == EXPR_ABS || node.op == EXPR_FLOOR) {
-            const bool steps = node.op == EXPR_FLOOR;
-            seams[count++] = (struct seam){node.operands[0], steps, steps};
+        const bool jumps = expr_is_jump(node.op);
+        if (jumps || expr_is_corner(node.op)) {
+            seams[count++] =
+                (struct seam){expr_argument(graph, node), node.op == EXPR_FLOOR, jumps};
         }
     }
     return (struct seams){count, seams};
