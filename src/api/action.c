@@ -6,7 +6,7 @@
 
 enum { MOST_THREADS = 4096 };
 
-static bool watch(void *context, const struct progress *progress)
+static void watch(void *context, const struct progress *progress)
 {
     const struct action *action = context;
     const amlmc_experiment *handle = action->handle;
@@ -15,7 +15,11 @@ static bool watch(void *context, const struct progress *progress)
                          &(amlmc_progress){progress->levels, progress->samples, progress->seconds,
                                            progress->remaining, action->trouble});
     }
-    return !handle->is_cancelled;
+}
+
+static bool is_wanted(void *handle)
+{
+    return !((const amlmc_experiment *)handle)->is_cancelled;
 }
 
 static enum status choose_backend(const char *name, enum kernel_backend *backend,
@@ -73,9 +77,13 @@ static enum status explain(void *context)
 }
 
 /* Names the failure, where only its status is known. */
-static enum status guard(struct action *action, enum status (*task)(void *context))
+static enum status guard(struct action *action, struct vigil *vigil,
+                         enum status (*task)(void *context))
 {
-    const enum status status = arena_guard(action->handle->outcome, task, action);
+    const enum status status = arena_guard_with(action->handle->outcome, vigil, task, action);
+    if (vigil != NULL && vigil->has_given_up) {
+        return FAIL(&action->fault, status, "interrupted while the model was being set up");
+    }
     return status == STATUS_MEMORY
                ? FAIL(&action->fault, status,
                       HANDLE_NO_MEMORY "; try a smaller first mesh or fewer threads")
@@ -128,8 +136,9 @@ static enum status carry_out(struct action *action)
         return FAIL(&action->fault, STATUS_INPUT,
                     "a team needs a rank below its size, and an exchange function");
     }
-    TRY(action_agree(action, guard(action, load)));
-    return guard(action, work);
+    struct vigil vigil = {.is_wanted = is_wanted, .context = action->handle};
+    TRY(action_agree(action, guard(action, &vigil, load)));
+    return guard(action, NULL, work);
 }
 
 amlmc_status action_perform(amlmc_experiment *handle, enum status (*task)(struct action *action),
@@ -142,17 +151,19 @@ amlmc_status action_perform(amlmc_experiment *handle, enum status (*task)(struct
     handle->outcome = arena_new(arena_system_limit());
     handle->message = HANDLE_NO_MEMORY;
     handle->result = NULL;
-    struct action action = {
-        .handle = handle,
-        .work = task,
-        .request = request,
-        .execution = {
-            .threads = handle->threads, .team = handle->team, .watch = watch, .context = &action}};
+    struct action action = {.handle = handle,
+                            .work = task,
+                            .request = request,
+                            .execution = {.threads = handle->threads,
+                                          .team = handle->team,
+                                          .is_cancelled = &handle->is_cancelled,
+                                          .watch = watch,
+                                          .context = &action}};
     const enum status status = handle->outcome != NULL ? carry_out(&action) : STATUS_MEMORY;
     if (status == STATUS_OK) {
         handle->message = "";
     } else if (handle->outcome != NULL) {
-        guard(&action, explain);
+        guard(&action, NULL, explain);
     }
     arena_free(action.arena);
     arena_free(previous);

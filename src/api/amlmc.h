@@ -67,7 +67,7 @@ typedef struct {
     const char *trouble; /* NULL, or why the run goes on without its folder */
 } amlmc_progress;
 
-/* Called many times a second while samples are taken, on the thread that started the action. */
+/* Called several times a second while a run works, on the thread that started the action. */
 typedef void amlmc_progress_function(void *context, const amlmc_progress *progress);
 void amlmc_experiment_set_progress(amlmc_experiment *experiment, amlmc_progress_function *progress,
                                    void *context);

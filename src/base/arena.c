@@ -2,6 +2,8 @@
 #define _DEFAULT_SOURCE
 #include "base/arena.h"
 
+#include "base/clock.h"
+
 #include <setjmp.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -12,6 +14,8 @@
 #include <unistd.h>
 
 enum { VECTOR_ALIGNMENT = 64 };
+
+static const double VIGIL_SECONDS = 0.2;
 
 /* Small requests share a block. Under AddressSanitizer none does, so that overruns show. */
 #ifdef __SANITIZE_ADDRESS__
@@ -38,6 +42,7 @@ struct arena {
     size_t room;    /* bytes left at the cursor */
     size_t charged; /* this arena's share of the tree's total */
     jmp_buf *guard;
+    struct vigil *vigil;
     atomic_size_t total; /* on the root alone, like the limit */
     size_t limit;
 };
@@ -139,8 +144,33 @@ void arena_exhausted(struct arena *arena)
     abort(); /* A fault in the program: every entry to the library sets a guard. */
 }
 
+struct vigil *arena_vigil(const struct arena *arena)
+{
+    while (arena != NULL && arena->vigil == NULL) {
+        arena = arena->parent;
+    }
+    return arena != NULL ? arena->vigil : NULL;
+}
+
+void arena_heed(struct arena *arena)
+{
+    struct vigil *vigil = arena_vigil(arena);
+    if (vigil == NULL) {
+        return;
+    }
+    const double now = clock_seconds();
+    if (now >= vigil->due) {
+        vigil->has_given_up = vigil->due > 0 && !vigil->is_wanted(vigil->context);
+        vigil->due = now + VIGIL_SECONDS;
+    }
+    if (vigil->has_given_up) {
+        arena_exhausted(arena);
+    }
+}
+
 void arena_charge(struct arena *arena, size_t bytes)
 {
+    arena_heed(arena);
     if (bytes > arena_available(arena)) {
         arena_exhausted(arena);
     }
@@ -249,4 +279,14 @@ enum status arena_guard(struct arena *arena, enum status (*task)(void *context),
     const enum status status = task(context);
     arena->guard = outer;
     return status;
+}
+
+enum status arena_guard_with(struct arena *arena, struct vigil *vigil,
+                             enum status (*task)(void *context), void *context)
+{
+    struct vigil *const outer = arena->vigil;
+    arena->vigil = vigil;
+    const enum status status = arena_guard(arena, task, context);
+    arena->vigil = outer;
+    return vigil != NULL && vigil->has_given_up ? STATUS_INTERRUPTED : status;
 }

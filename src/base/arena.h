@@ -5,6 +5,9 @@
  * leaves through the nearest arena_guard, which reports STATUS_MEMORY. That is safe because
  * whatever else needs releasing (files, other libraries' objects) is entrusted to arena_defer.
  *
+ * Long work is abandoned the same way. A guard may keep a vigil, which is heeded wherever memory
+ * is taken from the system, and in the solvers' loops.
+ *
  * One thread at a time may use an arena. Inside a parallel region a thread allocates only from
  * an arena of its own, under a guard of its own.
  */
@@ -13,6 +16,7 @@
 
 #include "base/status.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 struct arena;
@@ -57,5 +61,44 @@ void arena_defer(struct arena *arena, void (*release)(void *resource), void *res
 
 /* Returns what task(context) does, or STATUS_MEMORY if `arena` or a descendant is exhausted. */
 enum status arena_guard(struct arena *arena, enum status (*task)(void *context), void *context);
+
+/* Asked five times a second whether the work is still wanted, and so never about short work. */
+struct vigil {
+    bool (*is_wanted)(void *context);
+    void *context;
+    double due; /* both start at zero */
+    bool has_given_up;
+};
+
+/* A guard that also returns STATUS_INTERRUPTED, if `vigil` gives up. That may be NULL. */
+enum status arena_guard_with(struct arena *arena, struct vigil *vigil,
+                             enum status (*task)(void *context), void *context);
+
+/* The nearest guard's that has one, or NULL. */
+struct vigil *arena_vigil(const struct arena *arena);
+
+/* Leaves through the guards if the work is no longer wanted. */
+void arena_heed(struct arena *arena);
+
+/* For a loop whose turns may be too short to read the clock in each. */
+struct stint {
+    struct arena *arena;
+    uint32_t turns, left;
+};
+
+/* Heeds about once in a millisecond, given the modelled nanoseconds of a turn. */
+static inline struct stint stint_make(struct arena *arena, double work)
+{
+    const uint32_t turns = 1 + (uint32_t)(1e6 / (1 + work));
+    return (struct stint){arena, turns, turns};
+}
+
+static inline void stint_turn(struct stint *stint)
+{
+    if (--stint->left == 0) {
+        stint->left = stint->turns;
+        arena_heed(stint->arena);
+    }
+}
 
 #endif

@@ -125,19 +125,30 @@ static int start(char *const *command, const char *log, pid_t *process)
     return error;
 }
 
+static void end_process(void *resource)
+{
+    const pid_t *process = resource;
+    if (*process != 0) {
+        kill(*process, SIGKILL);
+        waitpid(*process, NULL, 0);
+    }
+}
+
 /* True if the process ends well in time. Where the host collects its children itself we cannot
  * tell, and leave it to the loader to judge the result. */
-static bool ends_well(pid_t process, double seconds)
+static bool ends_well(struct arena *arena, pid_t *process, double seconds)
 {
     const struct timespec millisecond = {.tv_nsec = 1000000};
     int outcome = 0;
     const double deadline = clock_seconds() + seconds;
-    while (waitpid(process, &outcome, WNOHANG) == 0) {
+    while (waitpid(*process, &outcome, WNOHANG) == 0) {
         if (clock_seconds() > deadline) {
-            kill(process, SIGKILL);
+            return false;
         }
+        arena_heed(arena);
         nanosleep(&millisecond, NULL);
     }
+    *process = 0;
     return WIFEXITED(outcome) && WEXITSTATUS(outcome) == 0;
 }
 
@@ -168,10 +179,12 @@ enum status compiler_run(struct arena *arena, const struct compiler *compiler, c
     command[compiler->word_count + 1] = text_format(arena, "-o");
     command[compiler->word_count + 2] = text_format(arena, "%s", library);
     const char *log = text_format(arena, "%s.log", source);
-    pid_t process;
-    const int error = start(command, log, &process);
+    pid_t *process = NEW(arena, pid_t);
+    arena_defer(arena, end_process, process);
+    const int error = start(command, log, process);
     if (error != 0) {
+        *process = 0;
         return FAIL(fault, STATUS_SYSTEM, "cannot start %s: %s", command[0], strerror(error));
     }
-    return ends_well(process, seconds) ? STATUS_OK : report_failure(command[0], log, fault);
+    return ends_well(arena, process, seconds) ? STATUS_OK : report_failure(command[0], log, fault);
 }

@@ -231,10 +231,7 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
     }
     const struct team *team = &hierarchy->sampler.execution->team;
     struct opening opening = {hierarchy, arena_child(hierarchy->arena), .fault = fault};
-    enum status status = arena_guard(hierarchy->arena, prepare_level, &opening);
-    if (team_any(team, status == STATUS_MEMORY)) {
-        status = STATUS_MEMORY;
-    }
+    enum status status = sampler_attend(&hierarchy->sampler, prepare_level, &opening, fault);
     if (status != STATUS_OK) {
         arena_free(opening.arena);
         return status;
@@ -247,7 +244,6 @@ enum status hierarchy_add_level(struct hierarchy *hierarchy, struct fault *fault
     }
     status = sampler_extend(&hierarchy->sampler, &level->checked, opening.pilot, fault);
     if (status != STATUS_OK) {
-        sampler_rest(&hierarchy->sampler);
         arena_free(opening.arena);
         return status;
     }

@@ -5,6 +5,8 @@
 #include "mlmc/result.h"
 #include "problem/problem.h"
 
+#include <stdatomic.h>
+
 enum algorithm { ALGORITHM_AUTO, ALGORITHM_PAPER };
 enum sampling { SAMPLING_SOBOL, SAMPLING_RANDOM };
 
@@ -61,8 +63,9 @@ struct execution {
     const char *checkpoint; /* a path, or NULL for none */
     bool resume;
     bool pictures;
-    /* Called on the calling thread many times a second; returning false interrupts the run. */
-    bool (*watch)(void *context, const struct progress *progress);
+    const atomic_bool *is_cancelled; /* interrupts the run once it is true; or NULL */
+    /* Called on the calling thread many times a second. */
+    void (*watch)(void *context, const struct progress *progress);
     void *context;
 };
 

@@ -202,8 +202,9 @@ static void summarise(struct ending *ending, enum status status)
     give_verdict(ending, status);
     if (hierarchy->count > 0 && hierarchy->sampler.execution->pictures &&
         problem->methods->trace != NULL) {
-        /* Short of memory, the result goes without these pictures. */
-        (void)arena_guard(arena, trace_samples, ending);
+        /* Short of memory or of time, the result goes without these pictures. */
+        struct vigil vigil = sampler_vigil(&hierarchy->sampler);
+        (void)arena_guard_with(arena, &vigil, trace_samples, ending);
     }
 }
 

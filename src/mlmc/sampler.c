@@ -10,7 +10,6 @@
 #include "mlmc/team.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <string.h>
 #ifdef _OPENMP
 #include <omp.h>
@@ -39,7 +38,6 @@ struct request {
     unsigned char *slots; /* a block_report and then totals, for each block of a round */
     size_t slot_size;
     struct block_report failed; /* over the blocks so far */
-    atomic_uint stop;
 };
 
 static size_t thread_number(void)
@@ -76,7 +74,8 @@ enum status sampler_begin(struct sampler *sampler, struct arena *arena,
                     "the processes that share this run have different experiments or seeds; for "
                     "separate runs, set AMLMC_MPI=0");
     }
-    *sampler = (struct sampler){.arena = arena_child(arena),
+    *sampler = (struct sampler){.home = arena,
+                                .arena = arena_child(arena),
                                 .problem = problem,
                                 .execution = execution,
                                 .threads = threads_to_use(execution->threads),
@@ -104,8 +103,24 @@ static double seconds_for(const struct sampler *sampler, double work)
            (sampler->busy_work + prior_work);
 }
 
-static unsigned watch(struct sampler *sampler)
+/* Any thread may ask. */
+static bool is_wanted(void *context)
 {
+    struct sampler *sampler = context;
+    const atomic_bool *is_cancelled = sampler->execution->is_cancelled;
+    const double seconds = sampler->budget.seconds;
+    if (is_cancelled != NULL && *is_cancelled) {
+        sampler->stop |= STOP_INTERRUPTED;
+    } else if (seconds > 0 && clock_seconds() - sampler->started > seconds) {
+        sampler->stop |= STOP_OUT_OF_TIME;
+    }
+    return sampler->stop == 0;
+}
+
+/* The same for the calling thread, which reports progress first. */
+static bool watch(void *context)
+{
+    struct sampler *sampler = context;
     const struct execution *execution = sampler->execution;
     struct progress *progress = &sampler->progress;
     progress->seconds = clock_seconds() - sampler->started;
@@ -114,10 +129,20 @@ static unsigned watch(struct sampler *sampler)
     if (sampler->budget.seconds > 0 && progress->remaining > time_left) {
         progress->remaining = fmax(time_left, 0);
     }
-    if (execution->watch != NULL && !execution->watch(execution->context, progress)) {
-        return STOP_INTERRUPTED;
+    if (execution->watch != NULL) {
+        execution->watch(execution->context, progress);
     }
-    return sampler->budget.seconds > 0 && time_left < 0 ? STOP_OUT_OF_TIME : 0;
+    return is_wanted(sampler);
+}
+
+struct vigil sampler_vigil(struct sampler *sampler)
+{
+    return (struct vigil){.is_wanted = watch, .context = sampler};
+}
+
+static void share_stop(struct sampler *sampler)
+{
+    sampler->stop = (unsigned)team_any(&sampler->execution->team, sampler->stop);
 }
 
 /* Whole batches where there are enough to go round, and otherwise narrower ones. */
@@ -183,17 +208,18 @@ static void evaluate_round(struct sampler *sampler, struct request *request, siz
     /* The team's size never varies, since a runtime ends the threads that a smaller one omits. */
 #pragma omp parallel for schedule(dynamic) num_threads((int)sampler->threads) if (is_large)
     for (size_t i = 0; i < own; i++) {
-        if (request->stop == 0) {
+        if (sampler->stop == 0) {
             const struct block block = block_at(request, i * stride + team->rank);
-            worker_run(sampler->workers[thread_number()], &block);
-        }
-        if (thread_number() == 0) {
-            request->stop |= watch(sampler);
+            struct vigil vigil = {.is_wanted = thread_number() == 0 ? watch : is_wanted,
+                                  .context = sampler};
+            worker_run(sampler->workers[thread_number()], &block, &vigil);
+            vigil.is_wanted(sampler);
         }
     }
     (void)is_large;
     each_array(team, request, blocks, team_share);
-    request->stop = (unsigned)team_any(team, request->stop | watch(sampler));
+    watch(sampler);
+    share_stop(sampler);
 }
 
 static void account(struct sampler *sampler, const struct series *series, uint64_t samples)
@@ -274,13 +300,25 @@ static enum status stop_for(const struct sampler *sampler, unsigned stop, struct
 
 enum status sampler_may_go_on(struct sampler *sampler, struct fault *fault)
 {
-    return stop_for(sampler, (unsigned)team_any(&sampler->execution->team, watch(sampler)), fault);
+    watch(sampler);
+    share_stop(sampler);
+    return stop_for(sampler, sampler->stop, fault);
+}
+
+enum status sampler_attend(struct sampler *sampler, enum status (*task)(void *context),
+                           void *context, struct fault *fault)
+{
+    struct vigil vigil = sampler_vigil(sampler);
+    const enum status status = arena_guard_with(sampler->home, &vigil, task, context);
+    share_stop(sampler);
+    TRY(stop_for(sampler, sampler->stop, fault));
+    return team_any(&sampler->execution->team, status == STATUS_MEMORY) ? STATUS_MEMORY : status;
 }
 
 static enum status run_rounds(struct sampler *sampler, struct request *request, struct fault *fault)
 {
     bool rested = false;
-    while (request->next < request->to && request->stop == 0 && !census_is_done(request)) {
+    while (request->next < request->to && sampler->stop == 0 && !census_is_done(request)) {
         const uint64_t left = (request->to - request->next - 1) / request->block_size + 1;
         const size_t blocks = left < request->round_blocks ? (size_t)left : request->round_blocks;
         const double start = clock_seconds();
@@ -295,7 +333,7 @@ static enum status run_rounds(struct sampler *sampler, struct request *request, 
         return describe_failure(sampler, request, fault);
     }
     const bool is_whole = request->next == request->to;
-    return stop_for(sampler, is_whole ? request->stop & STOP_INTERRUPTED : request->stop, fault);
+    return stop_for(sampler, is_whole ? sampler->stop & STOP_INTERRUPTED : sampler->stop, fault);
 }
 
 /* Enough blocks that the wait for the last is short; every process finds the same number. */
@@ -309,12 +347,25 @@ static size_t round_blocks(const struct sampler *sampler, const struct request *
     return (size_t)(blocks < needed ? blocks : needed);
 }
 
-static void tell_problem(const struct sampler *sampler, const struct request *request)
+struct forecast {
+    const struct problem *problem;
+    double seconds;
+};
+
+static enum status tell_problem(void *context)
 {
-    const struct problem *problem = sampler->problem;
+    const struct forecast *forecast = context;
+    forecast->problem->methods->forecast(forecast->problem->self, forecast->seconds);
+    return STATUS_OK;
+}
+
+/* The problem may answer by compiling. The rounds can do without that, and notice a stop. */
+static void look_ahead(struct sampler *sampler, const struct request *request, struct fault *fault)
+{
     const double work = (double)(request->to - request->next) * series_work(request->series);
-    if (problem->methods->forecast != NULL) {
-        problem->methods->forecast(problem->self, seconds_for(sampler, fmax(sampler->ahead, work)));
+    struct forecast forecast = {sampler->problem, seconds_for(sampler, fmax(sampler->ahead, work))};
+    if (sampler->problem->methods->forecast != NULL && sampler->stop == 0) {
+        (void)sampler_attend(sampler, tell_problem, &forecast, fault);
     }
 }
 
@@ -340,10 +391,10 @@ enum status sampler_extend(struct sampler *sampler, struct series *series, uint6
     request.round_blocks = round_blocks(sampler, &request);
     request.slot_size = sizeof(struct block_report) + series_totals_size(series);
     request.slots = arena_allocate(scratch, request.round_blocks, request.slot_size);
-    tell_problem(sampler, &request);
+    look_ahead(sampler, &request, fault);
     const enum status status = run_rounds(sampler, &request, fault);
     arena_free(scratch);
-    if (series_work(series) > HEAVY_WORK) {
+    if (status != STATUS_OK || series_work(series) > HEAVY_WORK) {
         sampler_rest(sampler);
     }
 

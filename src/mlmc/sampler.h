@@ -7,7 +7,7 @@
 #include "mlmc/worker.h"
 
 struct sampler {
-    struct arena *arena;
+    struct arena *home, *arena; /* the run's, and the sampler's own within it */
     const struct problem *problem;
     const struct execution *execution;
     struct budget budget;          /* none, unless the caller sets one */
@@ -18,6 +18,7 @@ struct sampler {
     double work;      /* modelled nanoseconds of all samples so far, retries included */
     uint64_t remarks; /* of all samples so far */
     double ahead;     /* modelled nanoseconds still to do, as the caller last foresaw; or NaN */
+    atomic_uint stop; /* why the run must end, once it must */
     struct progress progress;
     double started, busy_seconds, busy_work; /* by the clock, which decides no number */
 };
@@ -40,5 +41,13 @@ void sampler_report(const struct sampler *sampler, struct notes *notes, struct n
 
 /* Fails if the run has been interrupted or its seconds are spent. */
 enum status sampler_may_go_on(struct sampler *sampler, struct fault *fault);
+
+/* For long work on the calling thread: it reports progress, and gives up for those causes. */
+struct vigil sampler_vigil(struct sampler *sampler);
+
+/* Does a task on every process, under that vigil and a guard on the run's arena. If one process
+ * gives up or runs out of memory, all do. */
+enum status sampler_attend(struct sampler *sampler, enum status (*task)(void *context),
+                           void *context, struct fault *fault);
 
 #endif

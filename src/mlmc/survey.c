@@ -48,13 +48,29 @@ static enum status take_samples(struct sampler *sampler, struct series *series, 
     return STATUS_OK;
 }
 
+struct opening {
+    const struct sampler *sampler;
+    struct discretisation *mesh;
+    struct fault *fault;
+};
+
+static enum status make_mesh(void *context)
+{
+    const struct opening *opening = context;
+    const struct problem *problem = opening->sampler->problem;
+    return problem->methods->first_mesh(problem->self, opening->sampler->home, opening->mesh,
+                                        opening->fault);
+}
+
 enum status mlmc_survey(struct arena *arena, const struct problem *problem,
                         const struct settings *settings, const struct execution *execution,
                         const struct survey_request *request, struct survey *survey,
                         struct fault *fault)
 {
     struct discretisation mesh = {0};
-    TRY(problem->methods->first_mesh(problem->self, arena, &mesh, fault));
+    struct sampler sampler;
+    TRY(sampler_begin(&sampler, arena, problem, settings, execution, fault));
+    TRY(sampler_attend(&sampler, make_mesh, &(struct opening){&sampler, &mesh, fault}, fault));
     struct series series = {
         .fine = &mesh,
         .points = points_new(arena, request->samples > 0 ? POINTS_RANDOM : POINTS_MEDIAN,
@@ -63,8 +79,6 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
         .quantities = problem->quantities,
         .most_records = request->row != NULL ? STRETCH : 0};
     series_begin(&series, arena);
-    struct sampler sampler;
-    TRY(sampler_begin(&sampler, arena, problem, settings, execution, fault));
     const enum status status = take_samples(
         &sampler, &series, request->samples > 0 ? request->samples : 1, request, fault);
     arena_free(sampler.arena);

@@ -240,10 +240,10 @@ static enum status run_block(void *context)
     return STATUS_OK;
 }
 
-void worker_run(struct worker *worker, const struct block *block)
+void worker_run(struct worker *worker, const struct block *block, struct vigil *vigil)
 {
     worker->block = block;
-    const bool finished = arena_guard(worker->arena, run_block, worker) == STATUS_OK;
-    block->report->finished = finished;
-    block->report->exhausted = !finished;
+    const enum status status = arena_guard_with(worker->arena, vigil, run_block, worker);
+    block->report->finished = status == STATUS_OK;
+    block->report->exhausted = status == STATUS_MEMORY;
 }

@@ -22,8 +22,9 @@ struct worker;
 
 struct worker *worker_new(struct arena *arena, const struct problem *problem);
 
-/* Also writes the block's part of the series' records and contributions. */
-void worker_run(struct worker *worker, const struct block *block);
+/* Also writes the block's part of the series' records and contributions. After a block that is
+ * not finished, the worker must rest. */
+void worker_run(struct worker *worker, const struct block *block, struct vigil *vigil);
 
 /* Releases the workspaces, which are made again on demand. Not inside a parallel region. */
 void worker_rest(struct worker *worker);

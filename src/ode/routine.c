@@ -30,6 +30,7 @@ struct routine_memory {
     double *hoisted;
     double *entries, *solution;
     struct apart_memory *apart;
+    struct stint stint;
     struct kernel_arguments arguments; /* kept, so as not to be cleared for every call */
 };
 
@@ -219,6 +220,7 @@ struct routine_memory *routine_memory_new(struct arena *arena, const struct rout
 {
     struct routine_memory *memory = NEW(arena, struct routine_memory);
     memory->hoisted = lanes_new(arena, routine->hoisted_rows);
+    memory->stint = stint_make(arena, LANES * routine_work(routine));
     if (routine->apart) {
         memory->entries = lanes_new(arena, apart_entries(routine->apart).count);
         memory->solution = lanes_new(arena, routine->solution.count);
@@ -236,6 +238,7 @@ void routine_forget(struct routine_memory *memory)
 void routine_run(const struct routine *routine, struct routine_memory *memory,
                  const struct routine_setting *setting, const struct routine_call *call)
 {
+    stint_turn(&memory->stint);
     const double *clock = call->clock ? call->clock : setting->clock;
     struct kernel_arguments *arguments = &memory->arguments;
     arguments->lanes = setting->lanes;

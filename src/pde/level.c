@@ -239,7 +239,7 @@ static void provide(struct task task, struct arena *own)
     enum status status = STATUS_OK;
 #pragma omp critical(amlmc_level_reserve)
     {
-        status = arena_guard(task.level->reserve, make_part, &task);
+        status = arena_guard_with(task.level->reserve, arena_vigil(own), make_part, &task);
         if (status != STATUS_OK && task.arena) {
             arena_free(task.arena);
         }

@@ -6,6 +6,9 @@
  *
  * Whatever a problem returns depends on its arguments alone: never on a clock, the number of
  * threads, the free memory, or what a workspace was used for before.
+ *
+ * A method that may take long calls arena_heed now and then. It is thereby abandoned if the run
+ * must stop, and its mesh or workspace is never used again.
  */
 #ifndef AMLMC_PROBLEM_PROBLEM_H
 #define AMLMC_PROBLEM_PROBLEM_H

@@ -22,6 +22,7 @@ struct sparse_factor {
     double *columns[LANE_GROUP];            /* their right-hand sides */
     double *probe, *scales;                 /* likewise */
     uint32_t apart_lanes, singular_lanes;
+    struct stint solves;
 };
 
 struct sparse_factor *sparse_factor_new(struct arena *arena, const struct sparse_plan *plan)
@@ -29,6 +30,7 @@ struct sparse_factor *sparse_factor_new(struct arena *arena, const struct sparse
     struct sparse_factor *factor = NEW(arena, struct sparse_factor);
     factor->arena = arena;
     factor->plan = plan;
+    factor->solves = stint_make(arena, (double)plan->width * sparse_factor_work(plan));
     if (plan->eliminator != NULL) {
         factor->memory = NEW_ARRAY(arena, double, plan->width *panels_memory(plan->panels));
     }
@@ -60,6 +62,7 @@ static struct suspicions eliminate(const struct sparse_factor *factor, const dou
 static double factorise_apart(struct sparse_factor *factor, const double *values, size_t lane)
 {
     const struct sparse_plan *plan = factor->plan;
+    arena_heed(factor->arena);
     if (factor->apart[lane] == NULL) {
         factor->columns[lane] = NEW_ARRAY(factor->arena, double, plan->pattern.size);
         const enum suite_method method = plan->eliminator != NULL ? SUITE_EXCHANGES
@@ -146,6 +149,7 @@ void sparse_solve(struct sparse_factor *factor, bool transposed, double *right)
 {
     const struct sparse_plan *plan = factor->plan;
     const size_t size = plan->pattern.size, width = plan->width;
+    stint_turn(&factor->solves);
     for (size_t lane = 0; factor->apart_lanes >> lane != 0; lane++) {
         if (has_lane(factor->apart_lanes, lane)) {
             for (size_t row = 0; row < size; row++) {

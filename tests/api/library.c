@@ -199,6 +199,55 @@ START_TEST(a_cancelled_run_gives_its_estimate_so_far)
 }
 END_TEST
 
+static void cancel_at_once(void *experiment, const amlmc_progress *progress)
+{
+    (void)progress;
+    amlmc_experiment_cancel(experiment);
+}
+
+/* A chaotic ring of states, whose first mesh is long in the finding. */
+static const char *ring(int states)
+{
+    struct text text = {.arena = test_arena};
+    text_add(&text, "quantities: {q: {value: x0}}\ntolerance: {rmse: 1e-3}\n"
+                    "ode:\n  time: [0, 30000]\n  equations:\n");
+    for (int i = 0; i < states; i++) {
+        text_add(&text, "    x%d': sin(x%d) - cos(x%d) + cos(5*t)\n", i, (i + 1) % states,
+                 (i + states - 1) % states);
+    }
+    text_add(&text, "  initial:\n");
+    for (int i = 0; i < states; i++) {
+        text_add(&text, "    x%d: %d\n", i, i);
+    }
+    return text_string(&text);
+}
+
+/** ## One long solve does not hold a run up
+ *
+ * The search for the ODE's first mesh, and a single solve of the PDE, would each take a minute or
+ * so. Were either finished before a cancellation or the budget took effect, there would be a value.
+ */
+START_TEST(a_long_solve_is_abandoned)
+{
+    const char *const models[] = {
+        ring(200), "pde: {domain: {rectangle: [[0, 1], [0, 1]], cells: [40, 40]}, source: 1,\n"
+                   "      time: [0, 1], steps: 50000, initial: 0}\n"
+                   "quantities: {q: {integral: u}}\ntolerance: {rmse: 1e-3}\n"};
+    for (size_t i = 0; i < COUNT_OF(models); i++) {
+        amlmc_experiment *experiment = amlmc_experiment_from_string(models[i]);
+        arena_defer(test_arena, release, experiment);
+        amlmc_experiment_set(experiment, "budget={seconds: 0.01}");
+        ck_assert_int_eq(amlmc_experiment_run(experiment), AMLMC_UNFINISHED);
+        ck_assert_str_eq(amlmc_result_string(amlmc_experiment_result(experiment), "status"),
+                         "budget");
+        ck_assert_double_eq(number(experiment, "levels"), 0);
+        amlmc_experiment_set_progress(experiment, cancel_at_once, experiment);
+        ck_assert_int_eq(amlmc_experiment_solve(experiment), AMLMC_UNFINISHED);
+        ck_assert_ptr_null(amlmc_experiment_result(experiment));
+    }
+}
+END_TEST
+
 static void note_trouble(void *context, const amlmc_progress *progress)
 {
     struct text *text = context;
@@ -312,5 +361,5 @@ END_TEST
 CHAPTER("The library", fields_are_read_by_their_paths, one_experiment_serves_for_every_action,
         a_mistake_is_reported_by_the_next_action, the_last_setting_of_a_key_counts,
         runs_at_once_do_not_disturb_each_other, a_cancelled_run_gives_its_estimate_so_far,
-        trouble_with_the_folder_is_told_at_once, a_table_stops_when_it_is_cancelled,
-        the_hosts_locale_changes_nothing)
+        a_long_solve_is_abandoned, trouble_with_the_folder_is_told_at_once,
+        a_table_stops_when_it_is_cancelled, the_hosts_locale_changes_nothing)

@@ -159,10 +159,16 @@ START_TEST(failures_stop_the_run)
 }
 END_TEST
 
-static bool count_down(void *calls, const struct progress *progress)
+struct fuse {
+    int calls;
+    atomic_bool is_cancelled;
+};
+
+static void count_down(void *context, const struct progress *progress)
 {
     (void)progress;
-    return --*(int *)calls > 0;
+    struct fuse *fuse = context;
+    fuse->is_cancelled = --fuse->calls <= 0;
 }
 
 static struct toy checkpointed(const char *path)
@@ -185,11 +191,14 @@ START_TEST(resuming_changes_nothing)
     unbroken.solves = &all_solves;
     const char *expected = toy_json(toy_run(&unbroken));
     const struct result *result = NULL;
-    int calls = 0, interruptions = -1;
+    struct fuse fuse = {0};
+    int interruptions = -1;
+    toy.execution.is_cancelled = &fuse.is_cancelled;
     toy.execution.watch = count_down;
-    toy.execution.context = &calls;
+    toy.execution.context = &fuse;
     do {
-        calls = 1 + (int)(200 * test_uniform());
+        fuse.calls = 1 + (int)(200 * test_uniform());
+        fuse.is_cancelled = false;
         result = toy_run(&toy);
         interruptions++;
     } while (result->verdict == VERDICT_INTERRUPTED);
@@ -203,9 +212,33 @@ START_TEST(resuming_changes_nothing)
 }
 END_TEST
 
+/** ## A solve that never ends is abandoned, and leaves no trace
+ *
+ * The solve itself cancels the run: in a pilot, and twice in the midst of a request whose other
+ * blocks are finished by other threads. Each run goes on from the checkpoint of the one before.
+ */
+START_TEST(endless_solves_are_abandoned)
+{
+    struct toy unbroken = checkpointed(NULL);
+    struct toy toy = checkpointed(text_format(test_arena, "%s/checkpoint", test_folder()));
+    atomic_ullong solves = 0;
+    atomic_bool is_stuck = false;
+    toy.solves = &solves;
+    toy.execution.is_cancelled = toy.is_stuck = &is_stuck;
+    toy.execution.threads = 3;
+    for (toy.endless = 40; toy.endless < 40000; toy.endless *= 30) {
+        assert_ends(toy_run(&toy), VERDICT_INTERRUPTED, "interrupted");
+        solves = 0;
+        is_stuck = false;
+    }
+    toy.endless = 0;
+    ck_assert_str_eq(toy_json(toy_run(&toy)), toy_json(toy_run(&unbroken)));
+}
+END_TEST
+
 /** ## The clock is read between levels too
  *
- * With no random input each level is a single solve, which nothing can cut short. Any
+ * With no random input each level is a single solve, too short to be abandoned. Any
  * solve outlasts a picosecond, so only the first is made.
  */
 START_TEST(seconds_bind_a_run_without_samples)
@@ -311,5 +344,5 @@ END_TEST
 CHAPTER("How a run ends", threads_do_not_matter, paper_follows_the_print,
         budgets_end_with_an_estimate, relative_tolerance_on_zero_is_explained,
         certain_problems_take_one_sample_a_level, failures_stop_the_run, resuming_changes_nothing,
-        seconds_bind_a_run_without_samples, changed_solver_starts_afresh,
-        wrong_checkpoints_are_refused, format_one_opens)
+        endless_solves_are_abandoned, seconds_bind_a_run_without_samples,
+        changed_solver_starts_afresh, wrong_checkpoints_are_refused, format_one_opens)

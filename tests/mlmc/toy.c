@@ -46,18 +46,26 @@ static enum status next_mesh(void *self, const struct discretisation *mesh,
 static void *new_workspace(const void *self, const struct discretisation *mesh, bool errors,
                            struct arena *arena)
 {
-    (void)self, (void)mesh, (void)errors, (void)arena;
-    return NULL;
+    (void)self, (void)mesh, (void)errors;
+    return arena;
+}
+
+static void count_solves(const struct toy *toy, size_t count, struct arena *arena)
+{
+    const unsigned long long before = atomic_fetch_add(toy->solves, count);
+    while (before < toy->endless && toy->endless <= before + count) {
+        *toy->is_stuck = true;
+        arena_heed(arena);
+    }
 }
 
 static void evaluate(const void *self, const struct discretisation *mesh, void *workspace,
                      struct batch *batch)
 {
-    (void)workspace;
     const struct toy *toy = self;
     const double h = 1 / (double)mesh->elements;
     if (toy->solves != NULL) {
-        *toy->solves += batch->count;
+        count_solves(toy, batch->count, workspace);
     }
     for (size_t i = 0; i < batch->count; i++) {
         const double u[2] = {toy->is_certain ? 0.5 : batch->points[i],

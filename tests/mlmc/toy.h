@@ -20,6 +20,9 @@ struct toy {
     struct settings settings;
     struct execution execution;
     atomic_ullong *solves; /* counts them, or NULL */
+    /* If not 0, the solve of this number never ends, and sets the flag as it begins. */
+    unsigned long long endless;
+    atomic_bool *is_stuck;
 };
 
 enum status toy_try(struct toy *toy, struct arena *arena, const struct result **result);
