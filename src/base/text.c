@@ -1,7 +1,6 @@
 #include "base/text.h"
 
 #include <locale.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,7 +30,7 @@ size_t text_vprint(char *buffer, size_t size, const char *format, va_list argume
     const size_t length = written > 0 ? (size_t)written : 0;
     if (size > 0 && length >= size) {
         size_t end = size - 1;
-        while (end > 0 && (buffer[end - 1] & 0xC0) == 0x80) {
+        while (end > 0 && !unicode_starts_character(buffer[end - 1])) {
             end--;
         }
         buffer[end > 0 && (buffer[end - 1] & 0x80) != 0 ? end - 1 : end] = '\0';
@@ -70,7 +69,7 @@ void text_append(struct text *text, const char *bytes, size_t length)
     text->bytes[text->length] = '\0';
 }
 
-PRINTF_LIKE(2, 0) static void add_list(struct text *text, const char *format, va_list arguments)
+void text_vadd(struct text *text, const char *format, va_list arguments)
 {
     va_list again;
     va_copy(again, arguments);
@@ -84,7 +83,7 @@ void text_add(struct text *text, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    add_list(text, format, arguments);
+    text_vadd(text, format, arguments);
     va_end(arguments);
 }
 
@@ -118,16 +117,16 @@ char *text_format(struct arena *arena, const char *format, ...)
     struct text text = {.arena = arena};
     va_list arguments;
     va_start(arguments, format);
-    add_list(&text, format, arguments);
+    text_vadd(&text, format, arguments);
     va_end(arguments);
     return text.bytes;
 }
 
-enum { LONGEST_WORD = 40 };
+enum { LONGEST_WORD = 40, SHORTEST_ABBREVIATION = 3 };
 
 static bool same_letter(char a, char b)
 {
-    return a == b || ((a ^ b) == 0x20 && (a | 0x20) >= 'a' && (a | 0x20) <= 'z');
+    return unicode_lower(a) == unicode_lower(b);
 }
 
 static size_t least(size_t a, size_t b)
@@ -162,16 +161,20 @@ static size_t edit_distance(const char *a, const char *b)
 
 const char *text_suggest(const char *word, const char *const *candidates, size_t count)
 {
-    const char *closest = NULL;
-    size_t bound = (strlen(word) + 1) / 3 + 1;
+    const char *closest = NULL, *abbreviated = NULL;
+    const size_t length = strlen(word);
+    size_t bound = (length + 1) / 3 + 1;
     for (size_t i = 0; i < count; i++) {
         const size_t distance = edit_distance(word, candidates[i]);
         if (distance < bound) {
             bound = distance;
             closest = candidates[i];
         }
+        if (abbreviated == NULL && strncmp(candidates[i], word, length) == 0) {
+            abbreviated = candidates[i];
+        }
     }
-    return closest;
+    return closest == NULL && length >= SHORTEST_ABBREVIATION ? abbreviated : closest;
 }
 
 void notes_add(struct notes *notes, const char *format, ...)
@@ -179,7 +182,7 @@ void notes_add(struct notes *notes, const char *format, ...)
     struct text text = {.arena = notes->arena};
     va_list arguments;
     va_start(arguments, format);
-    add_list(&text, format, arguments);
+    text_vadd(&text, format, arguments);
     va_end(arguments);
     for (size_t i = 0; i < notes->count; i++) {
         if (strcmp(notes->items[i], text.bytes) == 0) {

@@ -3,6 +3,7 @@
 #define AMLMC_BASE_TEXT_H
 
 #include "base/arena.h"
+#include "base/unicode.h"
 
 #include <stdarg.h>
 
@@ -15,6 +16,7 @@ struct text {
 
 void text_append(struct text *text, const char *bytes, size_t length);
 void text_add(struct text *text, const char *format, ...) PRINTF_LIKE(2, 3);
+void text_vadd(struct text *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 
 /* Appends the fewest digits that read back as the same double. */
 void text_add_number(struct text *text, double number);
@@ -31,7 +33,8 @@ size_t text_vprint(char *buffer, size_t size, const char *format, va_list argume
 /* As strtod. */
 double text_to_number(const char *start, const char **end);
 
-/* Returns the candidate that `word` most likely misspells, or NULL if none is close. */
+/* Returns the candidate that `word` most likely misspells or abbreviates, or NULL if none is close.
+ */
 const char *text_suggest(const char *word, const char *const *candidates, size_t count);
 
 /* Sentences for the user, each kept once. Start one as `{.arena = arena}`. */

@@ -43,23 +43,23 @@ const char *document_line(const struct document *document, struct place place)
 
 static bool is_visible(char byte)
 {
-    return byte != ' ' && byte != '\t' && byte != '\n' && encoding_starts_character(byte);
+    return byte != ' ' && byte != '\t' && byte != '\n' && unicode_starts_character(byte);
 }
 
 /* Folding changes only white space, so the text and its source agree in what is visible. */
 struct place document_locate(const struct document *document, const struct node *scalar,
                              size_t offset)
 {
-    const char *target = encoding_skip(scalar->text, offset);
+    const char *target = unicode_skip(scalar->text, offset);
     size_t before = 0;
     for (const char *byte = scalar->text; byte < target; byte++) {
         before += is_visible(*byte);
     }
     struct place place = scalar->place;
     const char *line = document_line(document, place);
-    const char *source = line != NULL ? encoding_skip(line, place.column - 1) : "";
+    const char *source = line != NULL ? unicode_skip(line, place.column - 1) : "";
     const bool is_past_end = target[strspn(target, " \t\n")] == '\0';
-    for (; *source != '\0'; source = encoding_skip(source, 1)) {
+    for (; *source != '\0'; source = unicode_skip(source, 1)) {
         if (before == 0 && (is_past_end || is_visible(*source))) {
             break;
         }
@@ -77,15 +77,15 @@ void document_quote(const struct document *document, struct place place, struct 
     if (line == NULL || *line == '\0') {
         return;
     }
-    const size_t width = encoding_count(line, strcspn(line, "\n"));
+    const size_t width = unicode_count(line, strcspn(line, "\n"));
     const size_t column = place.column == 0 ? 0 : place.column > width ? width : place.column - 1;
     const size_t hidden = width > WIDTH && column > LEAD ? column - LEAD : 0;
-    const char *start = encoding_skip(line, hidden), *caret = encoding_skip(line, column);
-    const char *end = encoding_skip(start, width - hidden > WIDTH ? WIDTH : width - hidden);
+    const char *start = unicode_skip(line, hidden), *caret = unicode_skip(line, column);
+    const char *end = unicode_skip(start, width - hidden > WIDTH ? WIDTH : width - hidden);
     text_add(text, "\n%6u | %s%.*s%s\n       | %s", place.line, hidden > 0 ? "..." : "",
              (int)(end - start), start, width - hidden > WIDTH ? "..." : "",
              hidden > 0 ? "   " : "");
-    for (; start < caret; start = encoding_skip(start, 1)) {
+    for (; start < caret; start = unicode_skip(start, 1)) {
         text_append(text, *start == '\t' ? "\t" : " ", 1);
     }
     text_add(text, "^");
@@ -97,19 +97,6 @@ const char *document_path(const struct document *document, const char *path)
     return path[0] == '/' || slash == NULL
                ? path
                : text_format(document->arena, "%.*s/%s", (int)(slash - file), file, path);
-}
-
-static int lower_case(char letter)
-{
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
-bool same_word(const char *a, const char *b)
-{
-    while (*a != '\0' && lower_case(*a) == lower_case(*b)) {
-        a++, b++;
-    }
-    return *a == *b;
 }
 
 const struct node *node_get(const struct node *map, const char *key)
@@ -148,7 +135,7 @@ bool node_holds_names(const struct node *node, size_t depth)
 static uint64_t hash_words(uint64_t hash, const char *text, bool keeps_case)
 {
     for (; *text != '\0'; text++) {
-        const unsigned char byte = (unsigned char)(keeps_case ? *text : lower_case(*text));
+        const unsigned char byte = (unsigned char)(keeps_case ? *text : unicode_lower(*text));
         hash = byte > ' ' ? hash_bytes(hash, &byte, 1) : hash;
     }
     return hash_bytes(hash, "", 1);

@@ -68,9 +68,6 @@ void document_quote(const struct document *document, struct place place, struct 
 /* Where a path that is written in the document leads: it starts from the file's folder. */
 const char *document_path(const struct document *document, const char *path);
 
-/* Equal but for the case of ASCII letters, in any locale. */
-bool same_word(const char *a, const char *b);
-
 /* The map's entry under the key in any case, or NULL. The map may be NULL. */
 const struct node *node_get(const struct node *map, const char *key);
 

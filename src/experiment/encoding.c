@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { UNREADABLE = 0xFFFD, BYTE_ORDER_MARK = 0xFEFF, LAST_CHARACTER = 0x10FFFF };
+enum { BYTE_ORDER_MARK = 0xFEFF };
 
 struct stream {
     const unsigned char *next, *end;
@@ -49,29 +49,22 @@ static struct stream open_stream(const char *bytes, size_t length)
     return stream;
 }
 
-static uint32_t finish_utf8(struct stream *stream, uint32_t lead)
+static uint32_t take_utf8(struct stream *stream)
 {
-    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
-    if (lead < 0xC0 || lead > 0xF4) {
-        return UNREADABLE;
-    }
-    const unsigned followers = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
-    uint32_t character = lead & (0x3FU >> followers);
-    for (unsigned i = 0; i < followers; i++) {
-        if ((peek(stream) & 0xC0) != 0x80) {
-            return UNREADABLE;
-        }
-        character = character << 6 | (take(stream) & 0x3F);
-    }
-    return character >= least[followers] ? character : UNREADABLE;
+    char ahead[UNICODE_MOST_BYTES + 1] = {0};
+    const size_t left = (size_t)(stream->end - stream->next);
+    memcpy(ahead, stream->next, left < UNICODE_MOST_BYTES ? left : UNICODE_MOST_BYTES);
+    const struct character character = unicode_decode(ahead);
+    stream->next += character.length;
+    return character.code;
 }
 
 static uint32_t take_character(struct stream *stream)
 {
-    const uint32_t unit = take(stream);
-    if (stream->width == 1 && unit >= 0x80) {
-        return finish_utf8(stream, unit);
+    if (stream->width == 1 && peek(stream) >= 0x80) {
+        return take_utf8(stream);
     }
+    const uint32_t unit = take(stream);
     if (stream->width == 2 && (unit & 0xFC00) == 0xD800 && (peek(stream) & 0xFC00) == 0xDC00) {
         return 0x10000 + ((unit & 0x3FF) << 10 | (take(stream) & 0x3FF));
     }
@@ -87,31 +80,17 @@ static uint32_t tidy(uint32_t character)
     static const struct {
         uint32_t first, last, replacement;
     } ranges[] = {
-        {'\t', '\t', '\t'},
-        {'\n', '\r', '\n'},
-        {0x85, 0x85, '\n'},
-        {0x2028, 0x2029, '\n'},
-        {0xA0, 0xA0, ' '},
-        {0x2000, 0x200A, ' '},
-        {0x202F, 0x202F, ' '},
-        {0x3000, 0x3000, ' '},
-        {0x1A, 0x1A, 0}, /* the end of a DOS file */
-        {0x200B, 0x200B, 0},
-        {0x2060, 0x2060, 0},
-        {BYTE_ORDER_MARK, BYTE_ORDER_MARK, 0},
-        {0x00, 0x1F, UNREADABLE},
-        {0x7F, 0x9F, UNREADABLE},
-        {0xD800, 0xDFFF, UNREADABLE},
-        {0xFDD0, 0xFDEF, UNREADABLE},
-        {0xFFFE, 0xFFFF, UNREADABLE},
-        {LAST_CHARACTER + 1, UINT32_MAX, UNREADABLE},
+        {'\t', '\t', '\t'},     {'\n', '\r', '\n'},    {0x85, 0x85, '\n'},
+        {0x2028, 0x2029, '\n'}, {0xA0, 0xA0, ' '},     {0x2000, 0x200A, ' '},
+        {0x202F, 0x202F, ' '},  {0x3000, 0x3000, ' '}, {0x1A, 0x1A, 0}, /* the end of a DOS file */
+        {0x200B, 0x200B, 0},    {0x2060, 0x2060, 0},   {BYTE_ORDER_MARK, BYTE_ORDER_MARK, 0},
     };
     for (size_t i = 0; i < COUNT_OF(ranges); i++) {
         if (ranges[i].first <= character && character <= ranges[i].last) {
             return ranges[i].replacement;
         }
     }
-    return character;
+    return unicode_is_printable(character) ? character : UNICODE_UNREADABLE;
 }
 
 static void append_utf8(struct text *text, uint32_t character)
@@ -140,24 +119,7 @@ const char *encoding_decode(struct arena *arena, const char *bytes, size_t lengt
         }
     }
     if (stream.next != stream.end) {
-        append_utf8(&text, UNREADABLE);
+        append_utf8(&text, UNICODE_UNREADABLE);
     }
     return text_string(&text);
-}
-
-uint32_t encoding_count(const char *text, size_t length)
-{
-    uint32_t count = 0;
-    for (size_t i = 0; i < length; i++) {
-        count += encoding_starts_character(text[i]);
-    }
-    return count;
-}
-
-const char *encoding_skip(const char *text, size_t count)
-{
-    while (*text != '\0' && (count > 0 || !encoding_starts_character(*text))) {
-        count -= encoding_starts_character(*text++);
-    }
-    return text;
 }

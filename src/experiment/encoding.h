@@ -4,24 +4,11 @@
 
 #include "base/text.h"
 
-#include <stdbool.h>
-
-/* Stands for each control character, and each byte that is not Unicode. That is harmless in a
- * comment; anywhere else the code page would have to be guessed, so the reader refuses it. */
-#define ENCODING_UNREADABLE "\xEF\xBF\xBD"
-
-/* Reads UTF-8, UTF-16 and UTF-32 in either byte order, with or without a byte-order mark. */
+/* Reads UTF-8, UTF-16 and UTF-32 in either byte order, with or without a byte-order mark.
+ *
+ * Each control character, and each byte that is not Unicode, becomes UNICODE_UNREADABLE. That is
+ * harmless in a comment; anywhere else the code page would have to be guessed, so the reader
+ * refuses it. */
 const char *encoding_decode(struct arena *arena, const char *bytes, size_t length);
-
-static inline bool encoding_starts_character(char byte)
-{
-    return (byte & 0xC0) != 0x80;
-}
-
-/* The characters in the first `length` bytes of UTF-8. */
-uint32_t encoding_count(const char *text, size_t length);
-
-/* The text after `count` characters, or its end. */
-const char *encoding_skip(const char *text, size_t count);
 
 #endif

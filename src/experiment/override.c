@@ -2,7 +2,6 @@
  * share them. What the override brings has its places in the override's own text. */
 #include "experiment/document.h"
 
-#include "experiment/encoding.h"
 #include "experiment/syntax.h"
 #include "expr/parse.h"
 
@@ -18,7 +17,7 @@ struct override {
 
 static struct place place_at(const struct origin *origin, const char *position)
 {
-    const uint32_t before = encoding_count(origin->text, (size_t)(position - origin->text));
+    const uint32_t before = unicode_count(origin->text, (size_t)(position - origin->text));
     return (struct place){origin->name, 1, before + 1};
 }
 

@@ -41,12 +41,7 @@ static const char *join(const struct reader *reader, const char *const *words, s
 const char *reader_advise(const struct reader *reader, const char *word, const char *introduction,
                           const char *const *candidates, size_t count)
 {
-    enum { SHORTEST_ABBREVIATION = 3 };
     const char *closest = text_suggest(word, candidates, count);
-    const size_t length = strlen(word);
-    for (size_t i = 0; closest == NULL && length >= SHORTEST_ABBREVIATION && i < count; i++) {
-        closest = strncmp(candidates[i], word, length) == 0 ? candidates[i] : NULL;
-    }
     if (closest != NULL) {
         return text_format(reader->arena, "; did you mean '%s'?", closest);
     }

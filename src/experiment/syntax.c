@@ -4,7 +4,6 @@
 #include "experiment/syntax.h"
 
 #include "experiment/dictionary.h"
-#include "experiment/encoding.h"
 #include "experiment/shield.h"
 #include "expr/parse.h"
 
@@ -76,7 +75,7 @@ static enum status refuse_syntax(const struct parser *parser)
     const yaml_parser_t *yaml = &parser->yaml;
     const struct place place = place_of(parser, yaml->problem_mark);
     const char *line = document_line(parser->document, place);
-    if (line != NULL && *encoding_skip(line, place.column - 1) == '\t') {
+    if (line != NULL && *unicode_skip(line, place.column - 1) == '\t') {
         return REFUSE(parser->fault, place, "a tab cannot indent a line of YAML; use spaces");
     }
     for (size_t i = 0; i < COUNT_OF(known); i++) {
@@ -147,9 +146,9 @@ static enum status read_scalar(struct parser *parser, struct node *node)
     node->kind = is_null ? NODE_EMPTY : NODE_SCALAR;
     node->text = shield_remove(parser->arena, value);
     node->place = start_of_text(parser, node->place);
-    const char *unreadable = strstr(node->text, ENCODING_UNREADABLE);
+    const char *unreadable = strstr(node->text, UNICODE_UNREADABLE_TEXT);
     if (unreadable != NULL) {
-        const size_t offset = encoding_count(node->text, (size_t)(unreadable - node->text));
+        const size_t offset = unicode_count(node->text, (size_t)(unreadable - node->text));
         return REFUSE(parser->fault, document_locate(parser->document, node, offset),
                       "this character is not readable text, perhaps from an encoding such as "
                       "Latin-1 or Windows-1252; save the file as UTF-8");

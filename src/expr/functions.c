@@ -60,21 +60,10 @@ static const struct {
                {"where", "if(condition, a, b)"},
                {"ifelse", "if(condition, a, b)"}};
 
-/* Unlike strcasecmp, the same in every locale. */
-static bool matches(const char *name, const char *lower_case)
-{
-    for (; *lower_case != '\0'; name++, lower_case++) {
-        if (*name + (*name >= 'A' && *name <= 'Z' ? 'a' - 'A' : 0) != *lower_case) {
-            return false;
-        }
-    }
-    return *name == '\0';
-}
-
 const char *expr_function_usage(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(builtins); i++) {
-        if (matches(name, builtins[i].name)) {
+        if (same_word(name, builtins[i].name)) {
             return builtins[i].usage;
         }
     }
@@ -85,7 +74,7 @@ static enum status refuse_function(const struct expr_scope *scope, const char *n
                                    struct fault *fault)
 {
     for (size_t i = 0; i < COUNT_OF(foreign); i++) {
-        if (matches(name, foreign[i].name)) {
+        if (same_word(name, foreign[i].name)) {
             return FAIL(fault, STATUS_INPUT, "unknown function '%s'; write %s", name,
                         foreign[i].remedy);
         }
@@ -115,7 +104,7 @@ enum status expr_find_function(const struct expr_scope *scope, const char *name,
 {
     const size_t own = COUNT_OF(builtins);
     for (size_t i = 0; i < own + scope->function_count; i++) {
-        if (matches(name, i < own ? builtins[i].name : scope->functions[i - own])) {
+        if (same_word(name, i < own ? builtins[i].name : scope->functions[i - own])) {
             *function = i;
             return STATUS_OK;
         }

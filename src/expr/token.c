@@ -6,36 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { BAD_BYTE = 0xFFFD, SUPERSCRIPT_MINUS = 10 };
-
-struct character {
-    uint32_t code;
-    size_t length;
-};
+enum { SUPERSCRIPT_MINUS = 10 };
 
 struct range {
     uint32_t first, last;
 };
-
-static struct character decode(const char *text)
-{
-    const unsigned char lead = (unsigned char)text[0];
-    if (lead < 0x80) {
-        return (struct character){lead, lead != 0};
-    }
-    if (lead < 0xC2 || lead > 0xF4) {
-        return (struct character){BAD_BYTE, 1};
-    }
-    const size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-    uint32_t code = lead & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80) {
-            return (struct character){BAD_BYTE, 1};
-        }
-        code = code << 6 | (uint32_t)(text[i] & 0x3F);
-    }
-    return code < 0x80 ? (struct character){BAD_BYTE, 1} : (struct character){code, length};
-}
 
 static bool in_range(uint32_t code, struct range range)
 {
@@ -101,7 +76,7 @@ static int superscript_digit(uint32_t code)
 
 static void advance_to(struct token_reader *reader, const char *end)
 {
-    for (; reader->cursor < end; reader->cursor += decode(reader->cursor).length) {
+    for (; reader->cursor < end; reader->cursor += unicode_decode(reader->cursor).length) {
         if (*reader->cursor == '\n' && reader->place.line != 0) {
             reader->place.line++;
             reader->place.column = reader->margin;
@@ -114,7 +89,7 @@ static void advance_to(struct token_reader *reader, const char *end)
 static const char *skip_spaces(const char *text)
 {
     for (;;) {
-        const struct character next = decode(text);
+        const struct character next = unicode_decode(text);
         const char *plain = plain_form(next.code);
         if (next.code != ' ' && !in_range(next.code, (struct range){'\t', '\r'}) &&
             (plain == NULL || (plain[0] != ' ' && plain[0] != '\0'))) {
@@ -131,8 +106,8 @@ static const char *skip_digits(const char *text)
 
 static const char *skip_name(const char *text)
 {
-    while (is_digit(*text) || is_letter(decode(text).code)) {
-        text += decode(text).length;
+    while (is_digit(*text) || is_letter(unicode_decode(text).code)) {
+        text += unicode_decode(text).length;
     }
     return text;
 }
@@ -144,7 +119,7 @@ static const char *skip_number(const char *text)
     if (*text != 'e' && *text != 'E') {
         return text;
     }
-    const struct character sign = decode(text + 1);
+    const struct character sign = unicode_decode(text + 1);
     const char *plain = plain_form(sign.code);
     const bool has_sign = sign.code == '+' || sign.code == '-' || (plain != NULL && *plain == '-');
     const char *digits = text + 1 + (has_sign ? sign.length : 0);
@@ -154,11 +129,11 @@ static const char *skip_number(const char *text)
 /* Returns the end of a superscript integer, or `text` if there is none. */
 static const char *read_superscript(const char *text, double *value)
 {
-    const bool negative = superscript_digit(decode(text).code) == SUPERSCRIPT_MINUS;
-    const char *start = text + (negative ? decode(text).length : 0), *end = start;
+    const bool negative = superscript_digit(unicode_decode(text).code) == SUPERSCRIPT_MINUS;
+    const char *start = text + (negative ? unicode_decode(text).length : 0), *end = start;
     *value = 0;
-    for (int digit; (digit = superscript_digit(decode(end).code)) >= 0 && digit <= 9;
-         end += decode(end).length) {
+    for (int digit; (digit = superscript_digit(unicode_decode(end).code)) >= 0 && digit <= 9;
+         end += unicode_decode(end).length) {
         *value = 10 * *value + (negative ? -digit : digit);
     }
     return end > start ? end : text;
@@ -172,7 +147,7 @@ static const char *skip_sign(const char *text)
             return text + 2;
         }
     }
-    return text + decode(text).length;
+    return text + unicode_decode(text).length;
 }
 
 /* Finds the kind and the end of the token that starts at `text`. */
@@ -182,7 +157,7 @@ static const char *classify(const char *text, struct token *token)
         token->kind = TOKEN_NUMBER;
         return skip_number(text);
     }
-    if (is_letter(decode(text).code)) {
+    if (is_letter(unicode_decode(text).code)) {
         token->kind = TOKEN_NAME;
         return skip_name(text);
     }
@@ -195,7 +170,7 @@ static const char *classify(const char *text, struct token *token)
 static void copy_plain(char *copy, const char *text, const char *end)
 {
     while (text < end) {
-        const struct character next = decode(text);
+        const struct character next = unicode_decode(text);
         const char *plain = plain_form(next.code);
         const size_t length = plain != NULL ? strlen(plain) : next.length;
         memcpy(copy, plain != NULL ? plain : text, length);
@@ -209,9 +184,8 @@ enum status token_read(struct token_reader *reader, struct token *token, struct 
 {
     advance_to(reader, skip_spaces(reader->cursor));
     token->place = reader->place;
-    const uint32_t code = decode(reader->cursor).code;
-    if (code == BAD_BYTE || in_range(code, (struct range){1, 0x1F}) ||
-        in_range(code, (struct range){0x7F, 0x9F})) {
+    const uint32_t code = unicode_decode(reader->cursor).code;
+    if (code == UNICODE_UNREADABLE || (code != '\0' && !unicode_is_printable(code))) {
         return REFUSE(fault, token->place, "a control character or broken UTF-8; retype this part");
     }
     const char *end = classify(reader->cursor, token);
@@ -244,7 +218,7 @@ bool token_is_reserved(const char *name)
 
 bool expr_is_name(const char *text)
 {
-    return is_letter(decode(text).code) && *skip_name(text) == '\0' &&
+    return is_letter(unicode_decode(text).code) && *skip_name(text) == '\0' &&
            strlen(text) <= TOKEN_LONGEST && !token_is_reserved(text);
 }
 

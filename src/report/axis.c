@@ -153,7 +153,7 @@ static const char *full_label(struct arena *arena, const struct axis *axis, cons
     if (axis->power != 0) {
         text_add(&rest, " / %s", digits_of_power(arena, axis->power));
     }
-    const size_t taken = escape_width(text_string(&rest));
+    const size_t taken = unicode_width(text_string(&rest));
     const size_t room =
         taken + SHORTEST_NAME < LONGEST_LABEL ? LONGEST_LABEL - taken : SHORTEST_NAME;
     return escape_gnuplot_label(arena, text_format(arena, "%s%s%s", bracketed ? "(" : "",

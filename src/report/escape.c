@@ -1,61 +1,30 @@
 /* One loop decodes and cleans the text; each language then spells a character its own way. */
 #include "report/escape.h"
 
-#include <stdbool.h>
 #include <string.h>
-
-enum { REPLACEMENT = 0xFFFD };
-
-struct character {
-    uint32_t code;
-    const char *bytes;
-    size_t length;
-};
 
 typedef void spelling(struct text *out, struct character character);
 
-static struct character replacement(void)
-{
-    return (struct character){REPLACEMENT, "\xEF\xBF\xBD", 3};
-}
+static const struct character unreadable = {UNICODE_UNREADABLE, UNICODE_UNREADABLE_TEXT,
+                                            sizeof UNICODE_UNREADABLE_TEXT - 1};
 
-static bool is_printable(uint32_t code)
+static struct character cleaned(struct character character, bool keeps_lines)
 {
-    const bool control = code < 0x20 || (code >= 0x7F && code < 0xA0);
-    const bool surrogate = code >= 0xD800 && code < 0xE000;
-    return !control && !surrogate && code != 0xFFFE && code != 0xFFFF && code <= 0x10FFFF;
-}
-
-/* Reads one character and moves past it. */
-static struct character decode(const char **cursor)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const char *start = (*cursor)++;
-    const uint32_t lead = (unsigned char)*start;
-    if (lead >= 0xF8 || (lead & 0xC0) == 0x80) {
-        return replacement();
+    const uint32_t code = character.code;
+    if (code == '\n' || code == '\t' || code == '\r') {
+        return keeps_lines && code == '\n' ? character : (struct character){' ', " ", 1};
     }
-    const size_t length = lead < 0x80 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-    uint32_t code = length == 1 ? lead : lead & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++, ++*cursor) {
-        if ((start[i] & 0xC0) != 0x80) {
-            return replacement();
-        }
-        code = code << 6 | ((uint32_t)start[i] & 0x3F);
-    }
-    const bool blank = code == '\n' || code == '\t' || code == '\r';
-    return code >= least[length] && (blank || is_printable(code))
-               ? (struct character){code, start, length}
-               : replacement();
+    return code != UNICODE_UNREADABLE && unicode_is_printable(code) ? character : unreadable;
 }
 
-static const char *spell(struct arena *arena, const char *text, spelling *language, bool lines)
+static const char *spell(struct arena *arena, const char *text, spelling *language,
+                         bool keeps_lines)
 {
     struct text out = {.arena = arena};
     while (*text != '\0') {
-        const struct character character = decode(&text);
-        const bool kept = character.code >= ' ' || (lines && character.code == '\n');
-        language(&out, kept ? character : (struct character){' ', " ", 1});
+        const struct character character = unicode_decode(text);
+        language(&out, cleaned(character, keeps_lines));
+        text += character.length;
     }
     return text_string(&out);
 }
@@ -144,7 +113,7 @@ static void spell_label(struct text *out, struct character character)
 /* Whether any machine with fonts has the character: Latin, Greek, Cyrillic and common signs. */
 static bool is_common(uint32_t code)
 {
-    return code < 0x500 || (code >= 0x1E00 && code < 0x2300) || code == REPLACEMENT;
+    return code < 0x500 || (code >= 0x1E00 && code < 0x2300) || code == UNICODE_UNREADABLE;
 }
 
 static void spell_rare_codes(struct text *out, struct character character)
@@ -156,7 +125,7 @@ static void spell_rare_codes(struct text *out, struct character character)
 
 static void spell_common_label(struct text *out, struct character character)
 {
-    spell_label(out, is_common(character.code) ? character : replacement());
+    spell_label(out, is_common(character.code) ? character : unreadable);
 }
 
 /* A character that no font has blots out a whole PDF, so the script asks before it draws one. */
@@ -232,11 +201,10 @@ static const char *latex_greek(uint32_t code)
                                               : NULL;
 }
 
-/* Whether pdflatex can set the character in its default fonts: most Latin letters, and no others.
- */
+/* Whether pdflatex's default fonts have the character: most Latin letters, and no others. */
 static bool latex_knows(struct character character)
 {
-    char bytes[5] = {0};
+    char bytes[UNICODE_MOST_BYTES + 1] = {0};
     memcpy(bytes, character.bytes, character.length);
     return character.code < 0x180 && strstr("«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ", bytes) == NULL;
 }
@@ -267,13 +235,4 @@ static void spell_latex(struct text *out, struct character character)
 const char *escape_latex(struct arena *arena, const char *text)
 {
     return spell(arena, text, spell_latex, false);
-}
-
-size_t escape_width(const char *text)
-{
-    size_t width = 0;
-    for (; *text != '\0'; text++) {
-        width += (*text & 0xC0) != 0x80;
-    }
-    return width;
 }

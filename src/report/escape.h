@@ -26,7 +26,4 @@ const char *escape_gnuplot(struct arena *arena, const char *text);
 /* An expression for text that a figure's script draws with `noenhanced`. */
 const char *escape_gnuplot_label(struct arena *arena, const char *text);
 
-/* The characters in valid UTF-8. */
-size_t escape_width(const char *text);
-
 #endif

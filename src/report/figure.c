@@ -33,31 +33,19 @@ void figure_end_panel(struct figure *figure)
     figure_say(figure, "unset label; unset key; unset colorbox");
 }
 
-/* The bytes of the first `width` characters. */
-static size_t prefix_length(const char *text, size_t width)
-{
-    size_t length = 0;
-    for (; text[length] != '\0'; length++) {
-        if ((text[length] & 0xC0) != 0x80 && width-- == 0) {
-            break;
-        }
-    }
-    return length;
-}
-
 const char *figure_shorten(struct arena *arena, const char *text, size_t width)
 {
     const char *plain = escape_plain(arena, text);
-    return escape_width(plain) <= width
+    return unicode_width(plain) <= width
                ? plain
-               : text_format(arena, "%.*s…", (int)prefix_length(plain, width - 1), plain);
+               : text_format(arena, "%.*s…", (int)(unicode_skip(plain, width - 1) - plain), plain);
 }
 
 /* The bytes that fit on a line, by the widths of a broad typeface. */
 static size_t line_length(const char *text)
 {
     size_t length = 0;
-    for (double ems = 0; text[length] != '\0'; length += prefix_length(text + length, 1)) {
+    for (double ems = 0; text[length] != '\0'; length += unicode_decode(text + length).length) {
         const unsigned char lead = (unsigned char)text[length];
         ems += strchr(" .,:;'|()ijltfr", lead) != NULL                 ? 0.35
                : strchr("mwMW@%<>^&=+~#", lead) != NULL || lead > 0xE0 ? 0.98
@@ -150,15 +138,12 @@ void figure_lay_out(struct figure *figure, const char *heading, struct layout la
 
 void figure_say(struct figure *figure, const char *format, ...)
 {
+    text_add(&figure->script, "    ");
     va_list arguments;
     va_start(arguments, format);
-    const size_t length = text_vprint(NULL, 0, format, arguments);
+    text_vadd(&figure->script, format, arguments);
     va_end(arguments);
-    char *line = NEW_ARRAY(figure->arena, char, length + 1);
-    va_start(arguments, format);
-    text_vprint(line, length + 1, format, arguments);
-    va_end(arguments);
-    text_add(&figure->script, "    %s\n", line);
+    text_add(&figure->script, "\n");
 }
 
 void figure_begin_block(struct figure *figure, const char *columns)

@@ -18,7 +18,7 @@ static const char *file_name(struct arena *arena, const char *kind, const struct
     bool apart = true;
     for (const char *at = result->quantities[quantity].name; *at != '\0' && name.length < end;
          at++) {
-        const int letter = *at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at;
+        const char letter = unicode_lower(*at);
         const bool plain = (letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9');
         if (plain) {
             text_add(&name, "%s%c", apart ? "-" : "", letter);

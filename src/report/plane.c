@@ -216,8 +216,7 @@ static const uint64_t *list_edges(struct arena *arena, const struct mesh_view *m
     return edges;
 }
 
-/* Writes all the edges, or those of the outline unless they are too many. Returns whether it did.
- */
+/* Writes all the edges, or the outline's unless they are too many. Returns whether it did. */
 static bool write_edges(struct figure *figure, const struct plane *plane,
                         const struct mesh_view *mesh, bool outline)
 {

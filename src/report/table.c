@@ -74,13 +74,13 @@ void table_set_text(const struct table *table, struct text *text)
 {
     size_t *widths = NEW_ARRAY(table->arena, size_t, table->columns);
     for (size_t i = 0; i < table->count; i++) {
-        const size_t width = escape_width(table->cells[i].shown);
+        const size_t width = unicode_width(table->cells[i].shown);
         size_t *widest = &widths[column_of(table, i)];
         *widest = width > *widest ? width : *widest;
     }
     for (size_t i = 0; i < table->count; i++) {
         const char *shown = table->cells[i].shown;
-        const int padding = (int)(widths[column_of(table, i)] - escape_width(shown));
+        const int padding = (int)(widths[column_of(table, i)] - unicode_width(shown));
         const bool right = is_flush_right(table, i), last = starts_row(table, i + 1);
         text_add(text, "%*s%s%*s%s", right ? padding : 0, "", shown, right || last ? 0 : padding,
                  "", last ? "\n" : "  ");

@@ -83,8 +83,39 @@ START_TEST(suggestions_are_near)
     ck_assert_pstr_eq(text_suggest("tiem", words, 4), "time");
     ck_assert_pstr_eq(text_suggest("kk", words, 4), "k");
     ck_assert_pstr_eq(text_suggest("K", words, 4), "k");
+    ck_assert_pstr_eq(text_suggest("equ", words, 4), "equations");
     ck_assert_ptr_null(text_suggest("z", words, 4));
     ck_assert_ptr_null(text_suggest("solver", words, 4));
+}
+END_TEST
+
+/** ## Only the shortest spelling of a character is read
+ *
+ * The rows are the boundaries of table 3-7 of the Unicode standard. A broken sequence never takes
+ * a byte that could start the next character.
+ */
+START_TEST(only_valid_utf8_is_read)
+{
+    enum { BAD = UNICODE_UNREADABLE };
+    static const struct character rows[] = {{0, "", 0},
+                                            {0x7F, "\x7F", 1},
+                                            {0x80, "\xC2\x80", 2},
+                                            {0x800, "\xE0\xA0\x80", 3},
+                                            {0xD7FF, "\xED\x9F\xBF", 3},
+                                            {0x10000, "\xF0\x90\x80\x80", 4},
+                                            {0x10FFFF, "\xF4\x8F\xBF\xBF", 4},
+                                            {BAD, "\x80", 1},
+                                            {BAD, "\xC1\xBF", 2},
+                                            {BAD, "\xE0\x9F\xBF", 3},
+                                            {BAD, "\xED\xA0\x80", 3},
+                                            {BAD, "\xF0\x8F\xBF\xBF", 4},
+                                            {BAD, "\xF4\x90\x80\x80", 4},
+                                            {BAD, "\xE2\x88", 2},
+                                            {BAD, "\xE9t", 1}};
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        const struct character read = unicode_decode(rows[i].bytes);
+        ck_assert_msg(read.code == rows[i].code && read.length == rows[i].length, "row %zu", i);
+    }
 }
 END_TEST
 
@@ -106,4 +137,5 @@ START_TEST(files_are_replaced_and_bounded)
 END_TEST
 
 CHAPTER("Memory, text and files", allocations_are_zeroed_aligned_and_apart, exhaustion_is_a_status,
-        numbers_round_trip, suggestions_are_near, files_are_replaced_and_bounded)
+        numbers_round_trip, suggestions_are_near, only_valid_utf8_is_read,
+        files_are_replaced_and_bounded)
