@@ -144,14 +144,13 @@ void axis_write(struct figure *figure, const struct axis *axis, double value, ch
 
 static const char *full_label(struct arena *arena, const struct axis *axis, const char *label)
 {
-    const bool bracketed = axis->offset != 0 && axis->power != 0;
+    const bool bracketed = axis->power != 0 && (axis->offset != 0 || strpbrk(label, "+-") != NULL);
     struct text rest = {.arena = arena};
     if (axis->offset != 0) {
-        text_add(&rest, " %s %.14g%s", axis->offset > 0 ? "−" : "+", fabs(axis->offset),
-                 bracketed ? ")" : "");
+        text_add(&rest, " %s %.14g", axis->offset > 0 ? "−" : "+", fabs(axis->offset));
     }
     if (axis->power != 0) {
-        text_add(&rest, " / %s", digits_of_power(arena, axis->power));
+        text_add(&rest, "%s / %s", bracketed ? ")" : "", digits_of_power(arena, axis->power));
     }
     const size_t taken = unicode_width(text_string(&rest));
     const size_t room =
@@ -204,7 +203,7 @@ static void label_upright(struct figure *figure, const char *label, size_t width
 {
     figure_say(figure, "set label %s at graph 0, 0.5 center rotate noenhanced \\", label);
     figure_say(figure, "    offset screen -%.2f/width, 0",
-               0.25 + 0.08 * (double)(figure->stacked ? WIDEST_NUMBER : width));
+               0.27 + 0.085 * (double)(figure->stacked ? WIDEST_NUMBER : width));
 }
 
 void axis_set(struct figure *figure, const char *name, const struct axis *axis, const char *label,

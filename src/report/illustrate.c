@@ -130,6 +130,19 @@ static void add_errors(struct gallery *gallery, const struct result *result, siz
     }
 }
 
+/* An adjoint that sees nothing, as at a jump, does not show that there is no error. */
+static bool has_contributions(const struct level_result *level, size_t quantity)
+{
+    const double *contributions = level->quantities[quantity].contributions;
+    const size_t count = level->mesh.cell_count + level->mesh.step_count;
+    for (size_t i = 0; contributions != NULL && i < count; i++) {
+        if (contributions[i] != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_quantity(struct gallery *gallery, const struct result *result, size_t q)
 {
     struct arena *arena = gallery->arena;
@@ -160,7 +173,7 @@ static void add_quantity(struct gallery *gallery, const struct result *result, s
                    "0, of the quantity itself), and the samples taken."),
         result, q);
     for (size_t level = result->level_count; level-- > 0;) {
-        if (result->levels[level].quantities[q].contributions != NULL) {
+        if (has_contributions(&result->levels[level], q)) {
             add_errors(gallery, result, q, level);
             break;
         }

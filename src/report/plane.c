@@ -9,10 +9,12 @@ enum {
     MOST_DRAWN_TRIANGLES = 6000,
     MOST_FILLED_TRIANGLES = 1500,
     MOST_OUTLINE_EDGES = 1000,
+    MOST_COLUMNS = 4,
     PIXELS = 50000
 };
 
 static const double tallest = 3.4, tic_spacing[2] = {0.5, 0.3};
+static const double widest_name = 0.85; /* of a panel, with the space to the next */
 
 /* The panels that fit in the figure when they stand in so many columns. */
 static struct layout fit(struct layout layout, double aspect, size_t panels, size_t columns)
@@ -46,12 +48,15 @@ struct plane plane_lay_out(struct figure *figure, const char *heading, const str
                           .layout = fit(room, aspect, panels, 1),
                           .panels = panels};
     share_unit(&plane.axes[aspect > 1], &plane.axes[aspect <= 1]);
-    for (size_t columns = 2; columns <= panels; columns++) {
+    for (size_t columns = 2; columns <= panels && columns <= MOST_COLUMNS; columns++) {
         const struct layout other = fit(room, aspect, panels, columns);
         plane.layout = other.width > plane.layout.width ? other : plane.layout;
     }
     plane.layout.height = fmax(plane.layout.height, 0.02); /* a sliver still shows */
     plane.layout.width = fmax(plane.layout.width, 0.02);
+    if (plane.layout.columns > 1) {
+        plane.layout.gap = fmax(plane.layout.gap, widest_name - plane.layout.width);
+    }
     plane.layout.above += fmax(0, 0.4 - plane.layout.height) / 2;
     figure_lay_out(figure, heading, plane.layout);
     figure_say(figure, "set border 15 linewidth 0.5; set size ratio %.5g",

@@ -115,6 +115,54 @@ START_TEST(a_plane_has_one_unit)
 }
 END_TEST
 
+/** ## The panels of a tall domain leave room for their names
+ *
+ * "t = 0.1875" is 0.75 inches wide.
+ */
+START_TEST(narrow_panels_stand_apart)
+{
+    for (size_t panels = 2; panels <= 6; panels++) {
+        struct figure *figure = figure_new(&(struct gallery){.arena = test_arena}, "well", "");
+        const struct layout layout =
+            plane_lay_out(figure, "", (struct range[]){{0, 1}, {0, 15}}, panels, (struct layout){0})
+                .layout;
+        const double pitch = layout.width + layout.gap;
+        ck_assert_double_gt(pitch, 0.8);
+        ck_assert_double_le((double)layout.columns * pitch - layout.gap,
+                            FIGURE_WIDTH - FIGURE_LEFT_MARGIN - FIGURE_RIGHT_MARGIN);
+    }
+}
+END_TEST
+
+/** ## A unit divides the whole of a sum */
+START_TEST(a_unit_divides_the_whole_label)
+{
+    const struct axis axis = axis_linear((struct range){0, 3e-6}, 0);
+    struct figure *figure = figure_new(&(struct gallery){.arena = test_arena}, "axis", "");
+    axis_set(figure, "x", &axis, "a + b", 5);
+    ck_assert_ptr_nonnull(strstr(figure->script.bytes, "\"(a + b) / 10⁻⁶\""));
+}
+END_TEST
+
+/** ## An error that the adjoint cannot see is not drawn as zero */
+START_TEST(an_unseen_error_is_not_drawn)
+{
+    static const double zeros[4];
+    struct result result = specimen_result(test_arena, (struct specimen){1, 1, .steps = 4});
+    struct level_result level = result.levels[0];
+    struct level_quantity quantity = level.quantities[0];
+    quantity.contributions = zeros;
+    level.quantities = &quantity;
+    result.levels = &level;
+    struct gallery gallery = {.arena = test_arena};
+    illustrate_result(&gallery, &result);
+    ck_assert_ptr_nonnull(gallery.first);
+    for (const struct figure *figure = gallery.first; figure != NULL; figure = figure->next) {
+        ck_assert_ptr_null(strstr(figure->name, "error"));
+    }
+}
+END_TEST
+
 /** ## A thinned curve keeps its extremes */
 START_TEST(thinning_keeps_a_spike)
 {
@@ -144,8 +192,7 @@ static bool render(const struct gallery *gallery, struct bundle *bundle)
     return trouble == NULL;
 }
 
-/* Draws the specimen, and checks that it has the figures named, all small and all with the title.
- */
+/* Checks that the specimen gets the figures named, all small and all with the title. */
 static void check_figures(struct specimen specimen, const char *expected)
 {
     const struct result result = specimen_result(test_arena, specimen);
@@ -213,5 +260,6 @@ START_TEST(every_panel_is_filled)
 END_TEST
 
 CHAPTER("Figures", rasters_are_faithful, axes_have_short_numbers, logarithmic_axes_have_numbers,
-        a_transient_gets_a_logarithmic_axis, a_plane_has_one_unit, thinning_keeps_a_spike,
+        a_transient_gets_a_logarithmic_axis, a_plane_has_one_unit, narrow_panels_stand_apart,
+        a_unit_divides_the_whole_label, an_unseen_error_is_not_drawn, thinning_keeps_a_spike,
         every_kind_of_result_is_drawn, every_panel_is_filled)
