@@ -56,7 +56,26 @@ static const char *between_numbers(struct arena *arena, const char *text, double
                : "";
 }
 
-enum status notation_check(const struct reader *reader, const struct node *expression)
+/* True if something that moves with the time is tested for equality; floor(t) does not move. */
+static bool picks_instants(const struct reader *reader, struct expr_list roots)
+{
+    struct expr_graph *graph = reader->graph;
+    const struct expr_list nodes = expr_reachable(graph, roots, reader->arena);
+    expr_id time = EXPR_NONE;
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[i]);
+        if (node.op == EXPR_VARIABLE && node.kinds == EXPR_TIME) {
+            time = nodes.ids[i];
+        } else if (node.op == EXPR_EQUAL && time != EXPR_NONE &&
+                   !expr_is_zero(graph, expr_derivative(graph, expr_argument(graph, node), time))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+enum status notation_check(const struct reader *reader, const struct node *expression,
+                           struct expr_list roots)
 {
     const char *plain = expr_plain_text(reader->arena, expression->text);
     double numbers[2];
@@ -74,6 +93,12 @@ enum status notation_check(const struct reader *reader, const struct node *expre
         notes_add(reader->warnings,
                   "In '%s', %s is read as the difference %.15g, not as a range or a list.",
                   expression->key, plain, numbers[0] - numbers[1]);
+    }
+    if (strstr(plain, "==") != NULL && picks_instants(reader, roots)) {
+        notes_add(reader->warnings,
+                  "In '%s', == holds at single instants, which add nothing to a solution; for a "
+                  "pulse write a window such as (1 <= t < 1.1).",
+                  expression->key);
     }
     doubt_point(reader, expression, "\xC2\xB7", "a product");
     if (strstr(expression->text, ", ") != NULL) { /* so that a comma with no space stands out */

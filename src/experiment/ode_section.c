@@ -22,11 +22,15 @@ static enum status read_state(const struct reader *reader, const struct node *eq
                       "and put other formulas under 'let'",
                       key);
     }
-    if (key[length + 1] != '\0') {
+    if (key[length + 1] == '\'') {
         return REFUSE(
             reader->fault, equation->key_place,
             "only first derivatives can be given: write %s': v and v': ... in place of %s",
             state->name, key);
+    }
+    if (key[length + 1] != '\0') {
+        return REFUSE(reader->fault, equation->key_place,
+                      "nothing follows the prime: write %s' in place of %s", state->name, key);
     }
     return scope_add_variable(reader, state->name, "a state", equation->key_place, EXPR_STATE,
                               &state->variable);

@@ -91,6 +91,11 @@ enum status read_pde_quantity(const struct reader *reader, const struct node *ma
                                       .condition = EXPR_NONE,
                                       .crossing.otherwise = EXPR_NONE,
                                       .place = entry->place};
+    const struct node *at = node_get(map, "at");
+    if (at != NULL && at->kind == NODE_LIST) {
+        return REFUSE(reader->fault, at->key_place, "'%s' takes one time; a place is a 'point'",
+                      at->key);
+    }
     if (!model->is_parabolic) {
         TRY(read_none_of(reader, map, WORDS("when", "at"), NEEDS_TIME));
     }
@@ -98,7 +103,7 @@ enum status read_pde_quantity(const struct reader *reader, const struct node *ma
         return read_event(reader, map, entry, model, quantity);
     }
     TRY(read_none_of(reader, map, WORDS(CROSSING_KEYS), "applies only to an event, {when: A = B}"));
-    TRY(read_time(reader, node_get(map, "at"), model->start, model->end, &quantity->at));
+    TRY(read_time(reader, at, model->start, model->end, &quantity->at));
     if (kind == OUTFLOW) {
         return read_outflow(reader, map, entry, model, quantity);
     }

@@ -27,6 +27,11 @@ static size_t find_word(const char *const *words, const char *word)
     return index;
 }
 
+static bool is_among(const char *const *words, const char *word)
+{
+    return words[find_word(words, word)] != NULL;
+}
+
 static const char *join(const struct reader *reader, const char *const *words, size_t count)
 {
     enum { MOST_SHOWN = 16 };
@@ -94,6 +99,30 @@ enum status read_map(const struct reader *reader, const struct node *node, const
     return STATUS_OK;
 }
 
+/* Where a key belongs that is often indented wrongly, or NULL. */
+static const char *home_of(const char *key)
+{
+    if (is_among(WORDS("parameters", "fields", "ode", "pde", "quantities", "tolerance"), key)) {
+        return "at the top level, with no indent";
+    }
+    if (is_among(WORDS("let", "initial", "equations", "boundary"), key)) {
+        return "one indent below the 'ode' or 'pde' that takes it";
+    }
+    return is_among(WORDS("mse", "rmse", "relative"), key)
+               ? "under a 'tolerance', of the top level or of one quantity"
+               : NULL;
+}
+
+static enum status refuse_key(const struct reader *reader, const struct node *map,
+                              const struct node *entry, const char *const *keys)
+{
+    const char *home = home_of(entry->key);
+    return REFUSE(
+        reader->fault, entry->key_place, "%s has no key '%s'%s", name_of(reader, map), entry->key,
+        home != NULL ? text_format(reader->arena, "; that belongs %s", home)
+                     : reader_advise(reader, entry->key, "its keys are", keys, count_words(keys)));
+}
+
 enum status read_keys(const struct reader *reader, const struct node *map, const char *const *keys)
 {
     const size_t count = count_words(keys);
@@ -101,10 +130,8 @@ enum status read_keys(const struct reader *reader, const struct node *map, const
                  text_format(reader->arena, "from among %s", join(reader, keys, count))));
     for (size_t i = 0; map != NULL && i < map->count; i++) {
         const struct node *entry = &map->children[i], *first = node_get(map, entry->key);
-        if (find_word(keys, entry->key) == count) {
-            return REFUSE(reader->fault, entry->key_place, "%s has no key '%s'%s",
-                          name_of(reader, map), entry->key,
-                          reader_advise(reader, entry->key, "its keys are", keys, count));
+        if (!is_among(keys, entry->key)) {
+            return refuse_key(reader, map, entry, keys);
         }
         if (first != entry) {
             return REFUSE(reader->fault, entry->key_place,

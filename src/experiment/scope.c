@@ -116,14 +116,32 @@ static enum status refuse_dependence(const struct reading *reading, const char *
                     "settings, so give a constant",
                     key, word);
     }
+    if (reading->allowed == DEPENDS_ON_DATA) {
+        return FAIL(fault, STATUS_INPUT,
+                    "'%s' cannot use '%s', which varies with the solution; of a PDE's data, only "
+                    "'source' may",
+                    key, word);
+    }
     return FAIL(fault, STATUS_INPUT, "'%s' cannot use '%s', which varies with %s; it may use %s",
                 key, word,
                 kinds & EXPR_STATE  ? "the solution"
                 : kinds & EXPR_TIME ? "time"
                                     : "position",
-                reading->allowed & EXPR_SPACE    ? "position, time, parameters and fields"
-                : reading->allowed & EXPR_RANDOM ? "parameters and constants"
-                                                 : "constants");
+                reading->allowed & EXPR_RANDOM ? "parameters and constants" : "constants");
+}
+
+/* "a*b" if the word is two known names run together, or else NULL. */
+static const char *as_product(const struct reader *reader, const char *word)
+{
+    const struct dictionary *names = &reader->scope->names;
+    for (int length = 1; word[length] != '\0'; length++) {
+        const char *first = text_format(reader->arena, "%.*s", length, word), *rest = word + length;
+        if (dictionary_get(names, first) != NULL && dictionary_get(names, rest) != NULL &&
+            strcmp(first, rest) != 0) {
+            return text_format(reader->arena, "%s*%s", first, rest);
+        }
+    }
+    return NULL;
 }
 
 static enum status refuse_unknown(const struct reading *reading, const char *word)
@@ -131,11 +149,18 @@ static enum status refuse_unknown(const struct reading *reading, const char *wor
     static const char *const habits[][2] = {
         {"e", "Euler's number is exp(1), and its powers are exp(x)"},
         {"pi", "the constant is pi, in lower case"},
+        {"t", "the time exists in a model that has 'time', but not under 'parameters'"},
+        {"time", "the time is t"},
+        {"np", "functions and laws take no prefix"},
+        {"math", "functions and laws take no prefix"},
         {"inf", "numbers are finite, so write an open bound as 1e300"},
         {"infinity", "numbers are finite, so write an open bound as 1e300"}};
     const struct reader *reader = reading->reader;
-    const char *advice = reader_advise(reader, word, "the names known here are",
-                                       reader->scope->words, reader->scope->count);
+    const char *product = as_product(reader, word);
+    const char *advice = product != NULL
+                             ? text_format(reader->arena, "; did you mean %s?", product)
+                             : reader_advise(reader, word, "the names known here are",
+                                             reader->scope->words, reader->scope->count);
     for (size_t i = 0; i < COUNT_OF(habits); i++) {
         if (same_word(word, habits[i][0])) {
             advice = text_format(reader->arena, "; %s%s", habits[i][1], advice);
@@ -263,7 +288,7 @@ static enum status parse(struct reading reading, size_t sides, expr_id *ids)
                           isnan(value) ? "undefined" : "infinite");
         }
     }
-    return notation_check(reader, node);
+    return notation_check(reader, node, (struct expr_list){sides, ids});
 }
 
 enum status read_expression(const struct reader *reader, const struct node *node, uint32_t allowed,

@@ -49,15 +49,24 @@ static struct place place_of(const struct parser *parser, yaml_mark_t mark)
     return (struct place){parser->name, (uint32_t)mark.line + 1, (uint32_t)mark.column + 1};
 }
 
-/* Says in a user's words what libyaml found. */
-static enum status refuse_syntax(const struct parser *parser)
+static const char lacks_colon[] = "this line is not 'key: value'; a colon and a space follow each "
+                                  "key, in place of = or ~, and a comment starts with #";
+
+static bool starts_line(const struct parser *parser, struct place place)
+{
+    const char *line = document_line(parser->document, place);
+    return line != NULL && strspn(line, " ") == place.column - 1;
+}
+
+/* Says in a user's words what libyaml found. `scalar` is the place of the event before, if that
+ * was a scalar. */
+static enum status refuse_syntax(const struct parser *parser, struct place scalar)
 {
     static const struct {
         const char *problem, *advice;
         bool at_context; /* the mistake is where the construct began, not where it failed */
     } known[] = {
-        {"expected ':'", "this line is not 'key: value'; a colon and a space follow each key",
-         true},
+        {"expected ':'", lacks_colon, true},
         {"expected ',' or '}'", "this { is not closed, or lacks a comma between its entries", true},
         {"expected ',' or ']'", "this [ is not closed, or lacks a comma between its items", true},
         {"unexpected end of stream", "this quotation mark is never closed", true},
@@ -66,8 +75,9 @@ static enum status refuse_syntax(const struct parser *parser)
          "above has its colon and space, or put quotes around text that holds a colon",
          false},
         {"expected key",
-         "a key was expected here; entries of one block are indented alike, and nothing follows "
-         "a closing bracket or quotation mark",
+         "a key was expected here; entries of one block are indented alike, a formula goes on in "
+         "lines indented further, and a value that starts with [, { or a quotation mark ends "
+         "with its partner",
          false},
         {"unknown escape", "a backslash starts an escape inside double quotes; use single quotes",
          false},
@@ -77,6 +87,11 @@ static enum status refuse_syntax(const struct parser *parser)
     const char *line = document_line(parser->document, place);
     if (line != NULL && *unicode_skip(line, place.column - 1) == '\t') {
         return REFUSE(parser->fault, place, "a tab cannot indent a line of YAML; use spaces");
+    }
+    /* A first line with no colon is read as text, which runs on to the next line's colon. */
+    if (strstr(yaml->problem, "mapping values") != NULL && scalar.line < place.line &&
+        starts_line(parser, scalar)) {
+        return REFUSE(parser->fault, scalar, "%s", lacks_colon);
     }
     for (size_t i = 0; i < COUNT_OF(known); i++) {
         if (strstr(yaml->problem, known[i].problem) != NULL) {
@@ -93,6 +108,9 @@ static enum status refuse_syntax(const struct parser *parser)
 
 static enum status advance(struct parser *parser)
 {
+    const struct place scalar = parser->event.type == YAML_SCALAR_EVENT
+                                    ? place_of(parser, parser->event.start_mark)
+                                    : NOWHERE;
     yaml_event_delete(&parser->event);
     if (yaml_parser_parse(&parser->yaml, &parser->event)) {
         return STATUS_OK;
@@ -100,7 +118,7 @@ static enum status advance(struct parser *parser)
     if (parser->yaml.error == YAML_MEMORY_ERROR) {
         arena_exhausted(parser->arena);
     }
-    return refuse_syntax(parser);
+    return refuse_syntax(parser, scalar);
 }
 
 static enum status weigh(struct parser *parser, struct weight weight, size_t depth)

@@ -50,6 +50,14 @@ static const struct {
                {"cot", "1/tan(x)"},
                {"sec", "1/cos(x)"},
                {"sech", "1/cosh(x)"},
+               {"asinh", "log(x + sqrt(x^2 + 1))"},
+               {"acosh", "log(x + sqrt(x^2 - 1))"},
+               {"atanh", "log((1 + x)/(1 - x))/2"},
+               {"coth", "1/tanh(x)"},
+               {"sinc", "sin(x)/x"},
+               {"log1p", "log(1 + x)"},
+               {"expm1", "exp(x) - 1"},
+               {"exp2", "2^x"},
                {"erfc", "1 - erf(x)"},
                {"ceil", "-floor(-x)"},
                {"round", "floor(x + 0.5)"},
@@ -58,7 +66,8 @@ static const struct {
                {"heaviside", "(x > 0)"},
                {"step", "(x > 0)"},
                {"where", "if(condition, a, b)"},
-               {"ifelse", "if(condition, a, b)"}};
+               {"ifelse", "if(condition, a, b)"},
+               {"bernoulli", "(uniform(0, 1) < p)"}};
 
 const char *expr_function_usage(const char *name)
 {
@@ -68,6 +77,13 @@ const char *expr_function_usage(const char *name)
         }
     }
     return NULL;
+}
+
+/* The scope's functions are numbered after the built-in ones. */
+static const char *name_of(const struct expr_scope *scope, size_t function)
+{
+    return function < COUNT_OF(builtins) ? builtins[function].name
+                                         : scope->functions[function - COUNT_OF(builtins)];
 }
 
 static enum status refuse_function(const struct expr_scope *scope, const char *name,
@@ -86,25 +102,26 @@ static enum status refuse_function(const struct expr_scope *scope, const char *n
                     name);
     }
     const char *names[COUNT_OF(builtins)];
-    char all[COUNT_OF(builtins) * sizeof " log10"] = "";
-    for (size_t i = 0, length = 0; i < COUNT_OF(builtins); i++) {
+    for (size_t i = 0; i < COUNT_OF(builtins); i++) {
         names[i] = builtins[i].name;
-        all[length++] = ' ';
-        length = (size_t)(stpcpy(all + length, names[i]) - all);
     }
     const char *near = text_suggest(name, scope->functions, scope->function_count);
     near = near != NULL ? near : text_suggest(name, names, COUNT_OF(names));
-    return near != NULL
-               ? FAIL(fault, STATUS_INPUT, "unknown function '%s'; did you mean '%s'?", name, near)
-               : FAIL(fault, STATUS_INPUT, "unknown function '%s'; the functions are%s", name, all);
+    if (near != NULL) {
+        return FAIL(fault, STATUS_INPUT, "unknown function '%s'; did you mean '%s'?", name, near);
+    }
+    fault_record(fault, NOWHERE, "unknown function '%s'; the functions are", name);
+    for (size_t i = 0; i < COUNT_OF(builtins) + scope->function_count; i++) {
+        fault_record(fault, NOWHERE, "%s %s", fault->message, name_of(scope, i));
+    }
+    return STATUS_INPUT;
 }
 
 enum status expr_find_function(const struct expr_scope *scope, const char *name, size_t *function,
                                struct fault *fault)
 {
-    const size_t own = COUNT_OF(builtins);
-    for (size_t i = 0; i < own + scope->function_count; i++) {
-        if (same_word(name, i < own ? builtins[i].name : scope->functions[i - own])) {
+    for (size_t i = 0; i < COUNT_OF(builtins) + scope->function_count; i++) {
+        if (same_word(name, name_of(scope, i))) {
             *function = i;
             return STATUS_OK;
         }

@@ -57,15 +57,18 @@ static const char *remedy_for(const struct parser *parser)
         {{"<>"}, "write != for unequal"},
         {{"=<"}, "write <="},
         {{"=>"}, "write >="},
-        {{"%", "mod"}, "write mod(a, b) for a remainder, or 0.05 for 5%"},
+        {{"%", "mod"}, "write mod(a, b) for a remainder, 0.05 for 5%, or # before a comment"},
+        {{"#", "//"}, "a comment starts with a space and then #"},
+        {{";"}, "nothing ends an expression, and commas part a function's arguments"},
+        {{".*", "./", ".^"}, "write the operator without its dot"},
         {{"[", "]", "{", "}"}, "only round brackets group"},
         {{"?", ":", "if", "else"}, "write if(condition, a, b) to choose"},
         {{","}, "commas only part a function's arguments, and a decimal takes a point, as in 1.5"},
         {{"'"}, "a derivative cannot stand in an expression; make it a state of its own"},
         {{"√"}, "write sqrt(x)"},
-        {{"\\"}, "write names and functions without a backslash"},
+        {{"\\"}, "neither a name nor a line that goes on takes a backslash"},
         {{"°"}, "angles are in radians, as in 30*pi/180"},
-        {{"±"}, "write a law, such as normal(mean, sd) or uniform(low, high)"}};
+        {{"±", "+/-"}, "write a law, such as normal(mean, sd) or uniform(low, high)"}};
     for (size_t i = 0; i < COUNT_OF(remedies); i++) {
         for (size_t k = 0; k < COUNT_OF(remedies[i].signs) && remedies[i].signs[k] != NULL; k++) {
             if (sees(parser, remedies[i].signs[k])) {
@@ -113,9 +116,12 @@ static enum status refuse_leftover(struct parser *parser)
     if (remedy_for(parser) == NULL &&
         (token->kind == TOKEN_NAME || token->kind == TOKEN_NUMBER || sees(parser, "("))) {
         return REFUSE(parser->fault, token->place,
-                      "an operator is missing before '%s'; for a product write %s*%s", token->text,
-                      strcmp(before, ")") == 0 ? "(...)" : before,
-                      sees(parser, "(") ? "(...)" : token->text);
+                      "an operator is missing before '%s'; for a product write %s*%s%s",
+                      token->text, strcmp(before, ")") == 0 ? "(...)" : before,
+                      sees(parser, "(") ? "(...)" : token->text,
+                      parser->previous.kind == TOKEN_NUMBER && token->kind == TOKEN_NAME
+                          ? ", and a number as 1500 or 1.5e3, with no unit"
+                          : "");
     }
     return refuse_token(parser, "an operator such as + - * / ^ should come here");
 }

@@ -141,10 +141,11 @@ static const char *read_superscript(const char *text, double *value)
 
 static const char *skip_sign(const char *text)
 {
-    static const char *const pairs[] = {"**", "<=", ">=", "==", "!=", "&&", "||", "<>", "=<", "=>"};
-    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
-        if (strncmp(text, pairs[i], 2) == 0) {
-            return text + 2;
+    static const char *const signs[] = {"**", "<=", ">=", "==", "!=", "&&", "||", "<>",
+                                        "=<", "=>", ".*", "./", ".^", "//", "+/-"};
+    for (size_t i = 0; i < COUNT_OF(signs); i++) {
+        if (strncmp(text, signs[i], strlen(signs[i])) == 0) {
+            return text + strlen(signs[i]);
         }
     }
     return text + unicode_decode(text).length;
