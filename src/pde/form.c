@@ -193,3 +193,16 @@ void form_compile(struct language *language, struct form *form)
         compile_integral(language, &form->integrals[i], coefficients, hoisted);
     }
 }
+
+void form_share_rules(struct form *slope, const struct form *form)
+{
+    for (size_t i = 0; i < slope->count; i++) {
+        struct integral *own = &slope->integrals[i];
+        for (size_t k = 0; own->kernel && k < form->count; k++) {
+            const struct integral *other = &form->integrals[k];
+            if (other->kernel && support_equals(&own->support, &other->support)) {
+                own->features = other->features;
+            }
+        }
+    }
+}

@@ -65,4 +65,8 @@ void form_add(const struct language *language, struct form *form, struct support
               struct term term);
 void form_compile(struct language *language, struct form *form);
 
+/* Makes a compiled derivative take the quadrature of its form, though it jumps where that only
+ * bends. With any other it is not the Jacobian, and Newton's method crawls. */
+void form_share_rules(struct form *slope, const struct form *form);
+
 #endif

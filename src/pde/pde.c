@@ -119,6 +119,10 @@ static void remark(const void *self, unsigned bit, struct text *text)
         text_add(text,
                  "In some samples an event's two sides nearly touch without crossing, or only "
                  "just cross; a finer mesh may count those crossings differently.");
+    } else if (bit == REMARK_UNSTABLE) {
+        text_add(text,
+                 "In some samples the only solution found is unstable, so nothing would settle "
+                 "on it. To see where the model does settle, give it 'time' and 'initial'.");
     }
 }
 

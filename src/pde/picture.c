@@ -98,7 +98,11 @@ bool picture_trace(struct arena *arena, struct level *level, const double *point
     struct arena *scratch = arena_child(arena);
     struct solver *solver = solver_new(scratch, level, false);
     select_point(scratch, solver->sample, point);
-    if (solver_open(solver, 1, 0)) {
+    bool is_open = false;
+    for (size_t attempt = 0; !is_open && attempt < solver_attempts(solver); attempt++) {
+        is_open = solver_open(solver, 1, attempt);
+    }
+    if (is_open) {
         shoot(&film, solver->evaluator, model->is_parabolic ? model->start : NAN,
               solver->start + evaluator_offset(solver->evaluator, 1));
         if (model->is_parabolic) {

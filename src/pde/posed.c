@@ -252,6 +252,12 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
                   "The equation jumps with u or at a random time, which no mesh can "
                   "follow: convergence is slow, and the error estimates do not see the jump.");
     }
+    if (weak->continuation.is_exposed) {
+        notes_add(warnings,
+                  "The source is singular at a negative u, and some data may be negative. The "
+                  "solver can pass that point and find a false solution beyond it. If u should "
+                  "stay positive, write max(u, 0) for u in the divisor or root.");
+    }
     for (size_t i = 0; i < weak->model->quantity_count; i++) {
         const struct pde_quantity *quantity = &weak->model->quantities[i];
         if (quantity->is_outflow) {

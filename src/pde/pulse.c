@@ -29,12 +29,8 @@ static const double *find_switches(struct arena *arena, const struct pde_model *
     struct switch_search search = {{0, roots}, model->time, model->start, model->end, true};
     for (size_t i = 0; i < data.count; i++) {
         if (expr_kinds(model->graph, data.ids[i]) & EXPR_TIME) {
-            expr_id root = scenario_fix(arena, model, scenario, data.ids[i]);
-            for (size_t axis = 0; axis < model->mesh.dimension; axis++) {
-                root = scenario_set(model, root, model->position[axis],
-                                    (model->mesh.low[axis] + model->mesh.high[axis]) / 2);
-            }
-            roots[search.roots.count++] = root;
+            roots[search.roots.count++] =
+                scenario_centre(model, scenario_fix(arena, model, scenario, data.ids[i]));
         }
     }
     const double *times = switches_find(arena, model->graph, &search, count);

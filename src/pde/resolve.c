@@ -352,16 +352,11 @@ static bool carries_puff(struct refinement trial)
         return false;
     }
     const size_t dimension = layout.mesh.dimension;
-    double size = 0, centre[2] = {0};
+    double size = 0;
     for (size_t cell = 0; cell < layout.mesh.cell_count; cell++) {
         size = fmax(size, mesh_cell_size(&layout.mesh, cell));
     }
-    for (size_t axis = 0; axis < dimension; axis++) {
-        centre[axis] = (layout.mesh.low[axis] + layout.mesh.high[axis]) / 2;
-    }
-    const double diffusion = expr_evaluate(
-        model->graph, scenario_at(trial.arena, model, 0, model->diffusion, model->start),
-        (struct expr_list){dimension, model->position}, centre);
+    const double diffusion = scenario_typical(trial.arena, model, model->diffusion);
     const double spread = sqrt(4 * diffusion * (model->end - model->start));
     trial.layout = &layout;
     return ldexp(spread, PUFF_HALVINGS) < pow(size, 1 / (double)dimension) &&

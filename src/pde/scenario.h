@@ -6,6 +6,7 @@
 
 /* Scenario 0 is the median sample at the middle of the time. The others are spread evenly over the
  * draws and the time. Every field is zero. */
+double scenario_coordinate(size_t index, size_t axis);
 double scenario_time(const struct pde_model *model, size_t index);
 
 /* The root with the scenario's draws and fields; scenario_at also sets the time. */
@@ -16,5 +17,9 @@ expr_id scenario_at(struct arena *arena, const struct pde_model *model, size_t i
 
 /* The root with one variable set. */
 expr_id scenario_set(const struct pde_model *model, expr_id root, expr_id variable, double value);
+
+/* The root at the middle of the domain's box; and its value there in scenario 0, at the start. */
+expr_id scenario_centre(const struct pde_model *model, expr_id root);
+double scenario_typical(struct arena *arena, const struct pde_model *model, expr_id root);
 
 #endif

@@ -1,5 +1,6 @@
-/* A batch is solved in groups of lanes. Where Newton's method fails on a stationary problem, it
- * starts again from another guess. */
+/* A batch is solved in groups of lanes. Where Newton's method fails on a stationary problem, or
+ * finds an unstable solution, it starts again from another guess. If no guess gives a stable one,
+ * all are tried once more, and any solution will do. */
 #include "pde/solver.h"
 
 #include "pde/growth.h"
@@ -7,8 +8,6 @@
 
 #include <math.h>
 #include <string.h>
-
-enum { ATTEMPTS = 3 };
 
 static double *vectors_of(struct arena *arena, const struct solver *solver, size_t count)
 {
@@ -71,10 +70,8 @@ static lane_set check_diffusion(struct solver *solver, lane_set lanes, double ti
     return failed;
 }
 
-/* Newton's method starts from a constant: the mean of the boundary values, or 1 more or less. */
-static void guess(struct solver *solver, size_t attempt)
+static void start_from(struct solver *solver, struct guess guess)
 {
-    static const double shifts[ATTEMPTS] = {0, 1, -1};
     const struct space *space = solver->evaluator->space;
     const size_t width = solver->sample->width;
     const double *given = evaluator_form(solver->evaluator, FORM_BOUNDARY, 0, NULL);
@@ -90,21 +87,33 @@ static void guess(struct solver *solver, size_t attempt)
     for (size_t vertex = 0; vertex < space->domain->mesh.vertex_count; vertex++) {
         for (size_t lane = 0; lane < width; lane++) {
             solver->start[space->numbers[vertex] * width + lane] =
-                sums[lane] / fmax(count, 1) + shifts[attempt];
+                guess.value + (guess.is_shift ? sums[lane] / fmax(count, 1) : 0);
         }
     }
+}
+
+size_t solver_attempts(const struct solver *solver)
+{
+    return solver->model->is_parabolic ? 1 : 2 * solver->level->coarse->weak->guesses.count;
 }
 
 lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt)
 {
     const struct step step = opening_step(solver);
-    if (solver->evaluator->forms[solver->opening->equation->reaction].values) {
-        guess(solver, attempt);
+    const struct guesses *guesses = &solver->level->coarse->weak->guesses;
+    const bool is_nonlinear = solver->evaluator->forms[solver->opening->equation->reaction].values;
+    if (is_nonlinear) {
+        start_from(solver, guesses->items[attempt % guesses->count]);
     }
     memset(solver->outcomes, attempt == 0 ? OUTCOME_SOLVED : OUTCOME_RETRIED, LANE_GROUP);
     lanes &= ~check_diffusion(solver, lanes, step.start);
     lanes &= ~stepper_solve(solver->opening, &step, solver->start, ~lanes, solver->outcomes);
+    solver->unstable = is_nonlinear && lanes ? lanes & stepper_find_unstable(solver->opening) : 0;
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
+        if (lane_set_has(solver->unstable, lane) && attempt < guesses->count) {
+            solver->outcomes[lane] = FAILURE_NEWTON;
+            lanes ^= (lane_set)1 << lane;
+        }
         solver->ends[lane] = lane_set_has(lanes, lane) ? SIZE_MAX : 0;
     }
     return lanes;
@@ -372,6 +381,7 @@ static lane_set attempt_group(struct solver *solver, struct group group, size_t 
             again |= (lane_set)(outcome == FAILURE_NEWTON) << lane;
         }
     }
+    group.batch->remarks |= group.lanes & solver->unstable ? 1U << REMARK_UNSTABLE : 0;
     if (group.batch->errors && group.lanes) {
         estimate_errors(solver, &group, steps);
     }
@@ -388,13 +398,12 @@ static enum status solve_groups(void *context)
     struct solver *solver = ((struct evaluation *)context)->solver;
     struct batch *batch = ((struct evaluation *)context)->batch;
     const size_t width = solver->sample->width;
-    const size_t attempts = solver->model->is_parabolic ? 1 : ATTEMPTS;
     sample_draw(solver->sample, batch->points, batch->count);
     for (size_t first = 0; first < batch->count; first += width) {
         const size_t left = batch->count - first;
         struct group group = {batch, first, lane_set_first(left < width ? left : width)};
         sample_select(solver->sample, first);
-        for (size_t attempt = 0; group.lanes && attempt < attempts; attempt++) {
+        for (size_t attempt = 0; group.lanes && attempt < solver_attempts(solver); attempt++) {
             batch->extra_work += attempt > 0 ? (double)width * solver->level->work : 0;
             group.lanes = attempt_group(solver, group, attempt);
         }

@@ -7,7 +7,7 @@
 #include "pde/weigher.h"
 
 /* The bits of batch.remarks. */
-enum { REMARK_NEAR_TOUCH };
+enum { REMARK_NEAR_TOUCH, REMARK_UNSTABLE };
 
 /* The vectors that a sweep keeps; see struct timeline. */
 struct trajectory {
@@ -31,6 +31,7 @@ struct solver {
     double most_excess; /* of growth_measure, beyond which a step fails; 1 at first */
     /* Of the group in hand. */
     double excesses[LANE_GROUP]; /* of the step that failed so */
+    lane_set unstable;           /* of a stationary problem */
     uint8_t outcomes[LANE_GROUP];
     size_t ends[LANE_GROUP]; /* the steps that each lane takes */
 };
@@ -40,6 +41,7 @@ void solver_evaluate(struct solver *solver, struct batch *batch);
 
 /* For the group that is selected. The opening step returns the lanes that are still well; its
  * `attempt` chooses the guess. A step that follows makes its failing lanes idle. */
+size_t solver_attempts(const struct solver *solver);
 lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt);
 const double *solver_step(struct solver *solver, size_t index);
 

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_RESIDUALS = 100, MOST_LEAPS = 2 };
+enum { MOST_RESIDUALS = 200, MOST_LEAPS = 2, PARDONS = 8 };
 
 /* The error after an update of this relative size is near its square. */
 #define CONVERGED 1e-6
@@ -12,6 +12,9 @@ enum { MOST_RESIDUALS = 100, MOST_LEAPS = 2 };
 
 /* The relative error that may be left by a last update with the old Jacobian. */
 #define SETTLED 1e-11
+
+/* The share of a response by which elements may undershoot it. */
+#define MOST_DIP 0.3
 
 struct stepper *stepper_new(struct arena *arena, struct evaluator *evaluator,
                             const struct equation *equation, const struct system *system)
@@ -190,7 +193,7 @@ struct newton {
     double best[LANE_GROUP];    /* the size of the residual before the update */
     double damping[LANE_GROUP]; /* the share of the update that has been applied */
     double change[LANE_GROUP];  /* the relative size of the update */
-    size_t leaps[LANE_GROUP];
+    size_t leaps[LANE_GROUP], pardons[LANE_GROUP];
 };
 
 static void residual_sizes(const struct stepper *stepper, double *sizes)
@@ -218,7 +221,8 @@ static void move(const struct stepper *stepper, const double *shares, double *st
 }
 
 /* Takes back half of the update in the lanes where it did not help; false if there are none. Where
- * no share helps, as at a jump of the source, the lane leaps the whole way. */
+ * no share helps, as at a jump of the source, the lane leaps the whole way. Its next few rises
+ * are then pardoned, since a residual need not fall while the edge of a dead core moves. */
 static bool backtrack(const struct stepper *stepper, struct newton *newton, const double *sizes,
                       double *stages)
 {
@@ -228,7 +232,12 @@ static bool backtrack(const struct stepper *stepper, struct newton *newton, cons
         if (!lane_set_has(newton->active, lane) || sizes[lane] < newton->best[lane]) {
             continue;
         }
+        if (newton->pardons[lane] > 0 && isfinite(sizes[lane])) {
+            newton->pardons[lane]--;
+            continue;
+        }
         if (newton->damping[lane] <= LEAST_DAMPING) {
+            newton->pardons[lane] = PARDONS;
             shares[lane] = 1 - newton->damping[lane];
             newton->best[lane] = INFINITY;
             newton->failed |= (lane_set)(++newton->leaps[lane] > MOST_LEAPS) << lane;
@@ -340,4 +349,24 @@ lane_set stepper_solve(struct stepper *stepper, const struct step *step, double 
                                 : solve_linear(stepper, step, nodes, active, outcomes);
     hold(stepper, idle | failed, nodes);
     return failed;
+}
+
+/* A solution is stable just if a positive load would raise it everywhere. */
+lane_set stepper_find_unstable(struct stepper *stepper)
+{
+    struct evaluator *evaluator = stepper->evaluator;
+    const struct space *space = evaluator->space;
+    const size_t width = evaluator->vector.width;
+    evaluator_set_ones(evaluator);
+    system_solve(stepper->system, stepper->factor, false, evaluator->test, stepper->scratch);
+    double sizes[LANE_GROUP];
+    vector_largest(evaluator->vector, evaluator->test, sizes);
+    lane_set unstable = 0;
+    for (size_t vertex = 0; vertex < space->domain->mesh.vertex_count; vertex++) {
+        const double *rises = evaluator->test + space->numbers[vertex] * width;
+        for (size_t lane = 0; lane < width; lane++) {
+            unstable |= (lane_set)(rises[lane] < -MOST_DIP * sizes[lane]) << lane;
+        }
+    }
+    return unstable;
 }

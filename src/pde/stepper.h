@@ -45,4 +45,7 @@ void stepper_factorise(struct stepper *stepper, const struct step *step, const d
 lane_set stepper_solve(struct stepper *stepper, const struct step *step, double *nodes,
                        lane_set idle, uint8_t *outcomes);
 
+/* Of a steady equation that has just been solved. */
+lane_set stepper_find_unstable(struct stepper *stepper);
+
 #endif

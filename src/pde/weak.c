@@ -115,7 +115,7 @@ static void write_interior(const struct writer *writer)
     }
     add_upwind(writer, FORM_STIFFNESS, against, TAKE_LAPLACIAN);
 
-    const struct parts source = split_in_u(writer, model->source);
+    const struct parts source = split_in_u(writer, writer->weak->continuation.source);
     add_tested(writer, FORM_STIFFNESS, expr_subtract(graph, model->reaction, source.linear),
                TAKE_VALUE);
     add_tested(writer, FORM_LOAD, source.constant, TAKE_VALUE);
@@ -267,6 +267,8 @@ enum status weak_new(struct arena *arena, const struct pde_model *model, struct 
     *weak = (struct weak){
         .model = model,
         .language = language_new(arena, model, kernels),
+        .continuation = positive_continue(arena, model),
+        .guesses = guesses_find(arena, model),
         .form_count = count,
         .forms = NEW_ARRAY(arena, struct form, count),
         .equation = {FORM_MASS, FORM_STIFFNESS, FORM_LOAD, FORM_REACTION, FORM_REACTION_SLOPE},
@@ -282,6 +284,7 @@ enum status weak_new(struct arena *arena, const struct pde_model *model, struct 
     for (size_t i = 0; i < count; i++) {
         form_compile(&weak->language, &weak->forms[i]);
     }
+    form_share_rules(&weak->forms[FORM_REACTION_SLOPE], &weak->forms[FORM_REACTION]);
     *result = weak;
     return STATUS_OK;
 }

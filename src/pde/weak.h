@@ -9,6 +9,8 @@
 #ifndef AMLMC_PDE_WEAK_H
 #define AMLMC_PDE_WEAK_H
 
+#include "pde/guess.h"
+#include "pde/positive.h"
 #include "pde/sample.h"
 
 /* Indices of forms. Those of the quantities follow. */
@@ -46,10 +48,12 @@ struct weak {
     const struct pde_model *model;
     struct language language;
     struct inputs inputs;
+    struct continuation continuation;
     size_t form_count;
     struct form *forms;
     struct equation equation, projection;
     const struct kernel **events; /* per quantity; NULL where it is none */
+    struct guesses guesses;
     bool is_symmetric, is_stabilised;
 };
 

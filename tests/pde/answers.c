@@ -7,24 +7,6 @@
 
 #include <math.h>
 
-#define assert_mean(yaml, rmse, ...)                                                               \
-    assert_means(yaml, rmse, (const double[]){__VA_ARGS__},                                        \
-                 COUNT_OF(((const double[]){__VA_ARGS__})))
-
-static void assert_means(const char *yaml, double rmse, const double *truths, size_t count)
-{
-    struct experiment experiment;
-    const struct result *result = NULL;
-    assert_ok(trial_load(yaml, OVERRIDES(SET("tolerance={rmse: %g}", rmse)), &experiment));
-    assert_ok(mlmc_run(test_arena, &experiment.problem, &experiment.settings,
-                       &(struct execution){.threads = 1}, &result, &test_fault));
-    ck_assert_int_eq(result->verdict, VERDICT_CONVERGED);
-    ck_assert_uint_eq(result->quantity_count, count);
-    for (size_t i = 0; i < count; i++) {
-        ck_assert_double_eq_tol(result->quantities[i].estimate, truths[i], 4 * rmse);
-    }
-}
-
 /** ## The paper's channel, for both ranges of $w$
  *
  * The means are from Gauss quadrature in $w$ over DOLFIN's quadratic elements on $96 \times 96$

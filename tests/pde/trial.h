@@ -31,6 +31,12 @@ double trial_error(const struct trial *trial, size_t quantity);
 double trial_space_part(const struct trial *trial, size_t quantity);
 double trial_time_part(const struct trial *trial, size_t quantity);
 
+/* A whole run must converge, and land within four times its tolerance of each truth. */
+void assert_means(const char *yaml, double rmse, const double *truths, size_t count);
+#define assert_mean(yaml, rmse, ...)                                                               \
+    assert_means(yaml, rmse, (const double[]){__VA_ARGS__},                                        \
+                 COUNT_OF(((const double[]){__VA_ARGS__})))
+
 #define SET(...) text_format(test_arena, __VA_ARGS__)
 
 #endif
