@@ -15,6 +15,9 @@ static const double NEAR = 1.0 / 16;
 /* A first value below this share of the step's range is a zero at the start. */
 static const double ROUNDING = 1e-9;
 
+/* Two crossings closer than this share of the steps so far are rounding's view of a touch. */
+static const double CLOSEST = 1e-5;
+
 struct cubic {
     double b0, b1, b2, b3;
 };
@@ -52,6 +55,7 @@ void crossing_begin(struct crossing_search *search, const struct crossing *cross
     search->direction = crossing->direction;
     search->lanes = lanes;
     search->finished = 0;
+    search->graze = 0;
     memset(search->begun, false, sizeof search->begun);
     for (size_t lane = 0; lane < lanes; lane++) {
         search->step[lane] = CROSSING_NONE;
@@ -95,6 +99,19 @@ static void pass(struct crossing_search *search, size_t lane, double low, double
     }
 }
 
+/* The size below which the cubic has no sign: zero, unless it grazes zero in or near the step. */
+static double grazing_height(const struct crossing_search *search, struct cubic c,
+                             const double turns[2])
+{
+    const double height = search->graze * cubic_range(c);
+    for (size_t k = 0; k < 2; k++) {
+        if (turns[k] > -NEAR && turns[k] < 1 + NEAR && fabs(cubic_value(c, turns[k])) < height) {
+            return height;
+        }
+    }
+    return 0;
+}
+
 /* Until the function has left zero, a small excursion is the scheme's error and sets no side. */
 static void walk(struct crossing_search *search, size_t lane, struct cubic c)
 {
@@ -102,7 +119,8 @@ static void walk(struct crossing_search *search, size_t lane, struct cubic c)
     double turns[2];
     double from = 0;
     find_turns(c, turns);
-    if (search->side[lane] != 0) {
+    const double grazing = grazing_height(search, c, turns);
+    if (search->side[lane] != 0 && fabs(c.b0) > grazing) {
         pass(search, lane, 0, 0, c.b0);
     }
     const bool left_zero = search->side[lane] != 0;
@@ -113,12 +131,14 @@ static void walk(struct crossing_search *search, size_t lane, struct cubic c)
             turns[k] > (search->begun[lane] ? -NEAR : NEAR) && turns[k] < 1 + NEAR) {
             search->doubt[lane] = 1;
         }
-        if (turns[k] > from && turns[k] < 1 && (left_zero || !close)) {
+        if (turns[k] > from && turns[k] < 1 && (left_zero ? fabs(value) >= grazing : !close)) {
             pass(search, lane, from, turns[k], value);
             from = turns[k];
         }
     }
-    pass(search, lane, from, 1, c.b3);
+    if (fabs(c.b3) > grazing) {
+        pass(search, lane, from, 1, c.b3);
+    }
 }
 
 /* What a loop over lanes does for one of them. A compiler will not vectorise a loop whose own body
@@ -258,6 +278,7 @@ bool crossing_advance(struct crossing_search *search, size_t step, const double 
     if (is_first) {
         take_sides(search, cubic);
     }
+    search->graze = least(NEAR, CLOSEST * CLOSEST * (double)(step + 1) * (double)(step + 1));
     search->finished |= advance(search, step, cubic);
     if (is_first) {
         memset(search->begun, true, sizeof search->begun);
@@ -283,6 +304,19 @@ void crossing_advance_some(struct crossing_search *search, size_t step, const do
         search->remaining[lane] += withheld[lane];
         search->begun[lane] = search->begun[lane] || chosen[lane];
     }
+}
+
+bool crossing_arrive(struct crossing_search *search, size_t lane, bool rests)
+{
+    const bool counts = search->side[lane] != ignored_side(search->direction);
+    if (counts && search->remaining[lane] == 1) {
+        search->remaining[lane] = search->step[lane] = 0;
+        return true;
+    }
+    if (rests && search->remaining[lane] > 0) {
+        search->doubt[lane] = 1;
+    }
+    return false;
 }
 
 /* One step of Newton's method, or of bisection where that would leave the bracket. A lane that has

@@ -27,6 +27,7 @@ struct crossing_search {
     double side[LANES];               /* the latest strict sign, or 0 */
     double remaining[LANES];          /* crossings still to come */
     double low[LANES], high[LANES];   /* a part of the step that holds this crossing alone */
+    double graze; /* an excursion past zero of under this share of the step's range is a touch */
     enum direction direction;
     size_t lanes;
     uint32_t finished; /* the lane groups whose search crossing_advance has ended */
@@ -42,6 +43,10 @@ bool crossing_advance(struct crossing_search *search, size_t step, const double 
 /* The same in the chosen lanes alone. */
 void crossing_advance_some(struct crossing_search *search, size_t step, const double *cubic,
                            const bool *chosen);
+
+/* The lane's function has reached zero, and may stay there. Returns whether that ends its search,
+ * as it does if one crossing was left to come. If more were, a rest puts their count in doubt. */
+bool crossing_arrive(struct crossing_search *search, size_t lane, bool rests);
 
 /* Sets `fraction` in the lanes that have their crossing. */
 void crossing_locate(struct crossing_search *search);

@@ -7,8 +7,9 @@
 #include <math.h>
 #include <string.h>
 
-/* Far from its root, a quadratic rate's iteration only halves the distance. */
-enum { PLAIN_ITERATIONS = 10, CAREFUL_ITERATIONS = 40 };
+/* Far from its root, a quadratic rate's iteration only halves the distance. At a switch an
+ * iteration may go round in two or three moves, and must not end where it began. */
+enum { PLAIN_ITERATIONS = 11, CAREFUL_ITERATIONS = 41 };
 
 struct engine engine_make(struct arena *arena, const struct method *method)
 {

@@ -22,7 +22,8 @@ static void explain_event(const struct ode_model *model, uint8_t outcome, struct
     if ((outcome - OUTCOME_NO_EVENT) % 2 == 0) {
         text_add(text,
                  " does not happen by t = %g. Lengthen 'time', or add 'otherwise: VALUE' to say "
-                 "what counts when it never happens.",
+                 "what counts when it never happens. If a side only nears the other, as in "
+                 "a decay to 0, move the threshold.",
                  model->end);
     } else {
         text_add(text, " does not happen: its two sides touch, or all but touch, without crossing, "
@@ -182,11 +183,10 @@ void explain_failure(const struct march_plan *plan, const double *point, uint8_t
 void explain_remark(unsigned bit, struct text *text)
 {
     if (bit == REMARK_NEAR_TOUCH) {
-        text_add(text,
-                 "In some samples the two sides of an event touch, or cross with almost no "
-                 "slope. A touch is not a crossing, but the least error can make it two; the "
-                 "event's time is unreliable in those samples. If a side comes to rest on the "
-                 "other, as a draining tank's level on 0, move the threshold a little.");
+        text_add(text, "In some samples the two sides of an event touch, or cross with almost no "
+                       "slope. A touch is not a crossing, but the least error can make it two; the "
+                       "event's time is unreliable in those samples. If a side only nears the "
+                       "other, as a decaying state nears 0, move the threshold a little.");
     } else if (bit == REMARK_SLIDING) {
         text_add(text, "In some samples the solution slides along a switch, crossing it at every "
                        "step. The error falls slowly and unevenly there, and may be underrated. A "

@@ -2,15 +2,18 @@
  * all lanes share, so its ends are noted when it is found. */
 #include "ode/lookout.h"
 
+#include "ode/landing.h"
 #include "ode/watch.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Rows, for an event or a peak. */
 struct post {
     double *cubics[PARTS];
     double *peaks[PARTS]; /* so far, and after each half */
     double *from, *to;
+    struct landing *landings; /* for each lane */
 };
 
 struct lookout {
@@ -21,6 +24,7 @@ struct lookout {
     double *values;
     size_t node;   /* last arrived at */
     size_t halves; /* taken in so far */
+    bool rested;
 };
 
 struct lookout *lookout_new(struct arena *arena, struct engine *engine)
@@ -37,6 +41,7 @@ struct lookout *lookout_new(struct arena *arena, struct engine *engine)
         }
         posts[q].from = lanes_new(arena, 1);
         posts[q].to = lanes_new(arena, 1);
+        posts[q].landings = NEW_ARRAY(arena, struct landing, LANES);
     }
     struct lookout *lookout = NEW(arena, struct lookout);
     *lookout = (struct lookout){.engine = engine, .system = system, .posts = posts};
@@ -53,10 +58,12 @@ void lookout_begin(struct lookout *lookout, struct sighting *sightings, double *
     lookout->sightings = sightings;
     lookout->values = values;
     lookout->halves = 0;
+    lookout->rested = false;
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
         const struct observable *observable = &lookout->system->observables[q];
         if (observable->kind == OBSERVE_EVENT) {
             crossing_begin(sightings[q].search, observable->crossing, lookout->engine->lanes);
+            memset(lookout->posts[q].landings, 0, lookout->engine->lanes * sizeof(struct landing));
         }
         for (size_t lane = 0; observable->kind == OBSERVE_PEAK && lane < LANES; lane++) {
             heights(&lookout->posts[q], PART_WHOLE)[lane] = -INFINITY;
@@ -177,10 +184,52 @@ void lookout_take(struct lookout *lookout, const struct trial *trial, const bool
     lookout->halves += 2;
 }
 
+static void land(struct lookout *lookout, size_t q, size_t lane)
+{
+    const struct post *post = &lookout->posts[q];
+    lookout->rested |= post->landings[lane].rests;
+    if (crossing_arrive(lookout->sightings[q].search, lane, post->landings[lane].rests)) {
+        post->from[lane] = post->to[lane] = post->landings[lane].time;
+    }
+}
+
+double lookout_approach(struct lookout *lookout, const struct trial *trial, size_t lane,
+                        double tolerance, double decays)
+{
+    double longest = INFINITY;
+    for (size_t q = 0; q < lookout->system->observable_count; q++) {
+        const struct crossing_search *search = lookout->sightings[q].search;
+        if (!search || !is_followed(lookout, q)) {
+            continue;
+        }
+        const struct post *post = &lookout->posts[q];
+        const double *second = post->cubics[PART_SECOND] + lane;
+        const double side = search->side[lane], to = trial->times[2][lane];
+        const struct descent descent = {.heights = {side * post->cubics[PART_FIRST][lane],
+                                                    side * second[0],
+                                                    side * second[(CUBIC_ROWS - 1) * LANES]},
+                                        .from = trial->times[0][lane],
+                                        .to = to,
+                                        .elapsed = to - lookout->system->model->start,
+                                        .decays = decays,
+                                        .tolerance = tolerance};
+        struct landing *landing = &post->landings[lane];
+        if (landing_follow(landing, &descent)) {
+            land(lookout, q, lane);
+        } else if (search->remaining[lane] > 0) {
+            longest = fmin(longest, landing->longest);
+        }
+    }
+    return longest;
+}
+
 void lookout_lose(struct lookout *lookout, size_t lane)
 {
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
         struct crossing_search *search = lookout->sightings[q].search;
+        if (search && lookout->posts[q].landings[lane].imminent) {
+            land(lookout, q, lane);
+        }
         if (search && search->remaining[lane] > 0) {
             search->step[lane] = CROSSING_UNDEFINED;
             search->remaining[lane] = 0;
@@ -213,7 +262,7 @@ static double event_time(const struct lookout *lookout, size_t q, size_t lane)
     return search->step[lane] == CROSSING_NONE ? lookout->engine->otherwise[q * LANES + lane] : NAN;
 }
 
-void lookout_end(struct lookout *lookout)
+bool lookout_end(struct lookout *lookout)
 {
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
         const struct observable *observable = &lookout->system->observables[q];
@@ -228,4 +277,5 @@ void lookout_end(struct lookout *lookout)
                     : observable->sign * heights(&lookout->posts[q], PART_WHOLE)[lane];
         }
     }
+    return lookout->rested;
 }

@@ -34,12 +34,19 @@ void lookout_straighten(struct lookout *lookout, size_t lane, bool pole);
 /* Takes in the trial last surveyed, in the chosen lanes. */
 void lookout_take(struct lookout *lookout, const struct trial *trial, const bool *chosen);
 
-/* What is not yet known of the lane never will be. */
+/* Follows lookout_take, in a lane that was chosen. Finds the events whose curves reach zero without
+ * crossing it, and returns the longest next step that overshoots none. `decays` is as from the
+ * sensor. */
+double lookout_approach(struct lookout *lookout, const struct trial *trial, size_t lane,
+                        double tolerance, double decays);
+
+/* The lane's solution ends. Unless an event ends it, what is not yet known never will be. */
 void lookout_lose(struct lookout *lookout, size_t lane);
 
 /* Whether some quantity needs the lane to go on. */
 bool lookout_needs(const struct lookout *lookout, size_t lane);
 
-void lookout_end(struct lookout *lookout);
+/* Returns whether some event's curve came to rest on zero. */
+bool lookout_end(struct lookout *lookout);
 
 #endif

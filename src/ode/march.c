@@ -104,25 +104,6 @@ static double *end_of(const struct marcher *marcher, enum part part)
     return marcher->trial.stages[part] + earlier * marcher->system->size * LANES;
 }
 
-static void solve_part(struct marcher *marcher, enum part part)
-{
-    struct trial *trial = &marcher->trial;
-    const double *from = trial->times[part == PART_SECOND];
-    const double *to = trial->times[part == PART_FIRST ? 1 : 2];
-    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
-        timeline_set_clock(trial->clocks[part] + lane, LANES, from[lane], to[lane]);
-    }
-    trial->starts[part] = part == PART_SECOND ? end_of(marcher, PART_FIRST) : marcher->state;
-    marcher->engine.clock = trial->clocks[part];
-    engine_guess_constant(&marcher->engine, trial->starts[part], trial->stages[part]);
-    const double *unconverged = engine_step(&marcher->engine, 0, trial->starts[part],
-                                            &trial->stages[part], &marcher->spare);
-    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
-        marcher->wavered[lane] = (part != PART_WHOLE && marcher->wavered[lane]) ||
-                                 (unconverged && unconverged[lane] == 1);
-    }
-}
-
 /* Raises each lane's excess to one state's; a NaN stays. */
 VECTORISED static void weigh_state(double *restrict excess, const double *restrict noise,
                                    const double *coarse, const double *fine, const double *reach,
@@ -141,18 +122,47 @@ static bool revives(const struct marcher *marcher, size_t row)
     return marcher->plan->revives && row < marcher->system->size && marcher->plan->revives[row];
 }
 
-static void weigh_states(struct marcher *marcher)
+/* Raises each lane's excess to that of the difference between two states. */
+static void weigh_states(const struct marcher *marcher, const double *coarse, const double *fine,
+                         double *excess)
 {
-    const struct march_plan *plan = marcher->plan;
-    const size_t lanes = marcher->engine.lanes;
-    for (size_t lane = 0; lane < lanes; lane++) {
-        marcher->excess[lane] = 0;
-    }
     for (size_t i = 0; i < marcher->system->size; i++) {
-        weigh_state(marcher->excess, revives(marcher, i) ? marcher->quiet : marcher->noise,
-                    end_of(marcher, PART_WHOLE) + i * LANES,
-                    end_of(marcher, PART_SECOND) + i * LANES, marcher->reach + i * LANES,
-                    plan->tolerance, lanes);
+        weigh_state(excess, revives(marcher, i) ? marcher->quiet : marcher->noise,
+                    coarse + i * LANES, fine + i * LANES, marcher->reach + i * LANES,
+                    marcher->plan->tolerance, marcher->engine.lanes);
+    }
+}
+
+/* An iteration that goes round may end at the same false state on the whole step and the halves. So
+ * its last move counts as an error too. */
+static void weigh_wavering(struct marcher *marcher, enum part part, const double *unconverged)
+{
+    const double *end = end_of(marcher, part);
+    double excess[LANES] = {0};
+    weigh_states(marcher, marcher->spare + (end - marcher->trial.stages[part]), end, excess);
+    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
+        if (unconverged[lane] == 1) {
+            marcher->wavered[lane] = true;
+            marcher->excess[lane] = fmax(marcher->excess[lane], excess[lane]);
+        }
+    }
+}
+
+static void solve_part(struct marcher *marcher, enum part part)
+{
+    struct trial *trial = &marcher->trial;
+    const double *from = trial->times[part == PART_SECOND];
+    const double *to = trial->times[part == PART_FIRST ? 1 : 2];
+    for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
+        timeline_set_clock(trial->clocks[part] + lane, LANES, from[lane], to[lane]);
+    }
+    trial->starts[part] = part == PART_SECOND ? end_of(marcher, PART_FIRST) : marcher->state;
+    marcher->engine.clock = trial->clocks[part];
+    engine_guess_constant(&marcher->engine, trial->starts[part], trial->stages[part]);
+    const double *unconverged = engine_step(&marcher->engine, 0, trial->starts[part],
+                                            &trial->stages[part], &marcher->spare);
+    if (unconverged) {
+        weigh_wavering(marcher, part, unconverged);
     }
 }
 
@@ -291,6 +301,15 @@ static bool decide(struct marcher *marcher, size_t lane)
     return verdict == PACE_TAKEN;
 }
 
+static void mind_landings(struct marcher *marcher, size_t lane)
+{
+    const struct march_plan *plan = marcher->plan;
+    const double longest =
+        lookout_approach(marcher->lookout, &marcher->trial, lane, plan->tolerance,
+                         marcher->sensed[SENSOR_DECAYS * LANES + lane]);
+    marcher->paces[lane].step = fmin(marcher->paces[lane].step, longest / plan->refinement);
+}
+
 /* The whole step is looked at, but with the end that would be kept: a switch that lay between the
  * two ends would otherwise be passed unseen. */
 static void sense(struct marcher *marcher)
@@ -325,6 +344,8 @@ static bool try_steps(struct marcher *marcher, size_t node)
         trial->times[0][lane] = pace->time;
         trial->times[1][lane] = pace->time + (to - pace->time) / 2;
         trial->times[2][lane] = to;
+        marcher->excess[lane] = 0;
+        marcher->wavered[lane] = false;
         any = any || chosen[lane];
     }
     if (!any) {
@@ -334,12 +355,18 @@ static bool try_steps(struct marcher *marcher, size_t node)
         solve_part(marcher, part);
     }
     lookout_survey(marcher->lookout, trial, marcher->curves, marcher->misfits);
-    weigh_states(marcher);
+    weigh_states(marcher, end_of(marcher, PART_WHOLE), end_of(marcher, PART_SECOND),
+                 marcher->excess);
     sense(marcher);
     for (size_t lane = 0; lane < lanes; lane++) {
         chosen[lane] = chosen[lane] && decide(marcher, lane);
     }
     lookout_take(marcher->lookout, trial, chosen);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        if (chosen[lane]) {
+            mind_landings(marcher, lane);
+        }
+    }
     return true;
 }
 
@@ -386,7 +413,7 @@ struct march_report march_run(struct marcher *marcher, const struct march_plan *
         }
         lookout_arrive(marcher->lookout, node, marcher->state);
     }
-    lookout_end(marcher->lookout);
+    marcher->report.rested = lookout_end(marcher->lookout);
     const double try_work = march_try_work(plan->method);
     for (size_t lane = 0; lane < request->count; lane++) {
         marcher->report.work += (double)marcher->tries[lane] * try_work;

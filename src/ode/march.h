@@ -50,6 +50,7 @@ struct march_request {
 struct march_report {
     double work;            /* modelled, of all the samples */
     bool slid;              /* some lane went to and fro across a switch */
+    bool rested;            /* in some lane an event's curve came to rest on zero */
     bool exhausted[LANES];  /* ran out of tries */
     size_t switches[LANES]; /* crossed, or 0 if the lane slid */
 };

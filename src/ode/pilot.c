@@ -47,7 +47,7 @@ struct findings {
     double stiffness;           /* the most times of decay in a step */
     double growth;              /* the fastest rate */
     double longest[LANE_GROUP]; /* step so far */
-    bool sharp, exhausted;
+    bool sharp, exhausted, rested;
 };
 
 static double *pilot_points(struct arena *arena, size_t dimensions)
@@ -193,6 +193,7 @@ static struct findings explore(struct arena *arena, struct marcher *marcher,
                                           .values = lanes_new(arena, system->observable_count),
                                           .witness = note_step,
                                           .context = &findings});
+    findings.rested = report.rested;
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
         findings.exhausted |= report.exhausted[lane];
     }
@@ -216,10 +217,12 @@ static struct grid pinned_uniform(struct arena *arena, const struct ode_model *m
     return grid_pin(arena, &uniform, times, count);
 }
 
-/* With random inputs nearly all the work is on the first mesh, where cG(2) costs half of cG(3). */
-static enum scheme_kind choose_scheme(const struct choice *choice, const struct system *system)
+/* With random inputs nearly all the work is on the first mesh, where cG(2) costs half of cG(3).
+ * Neither takes the rates at a step's end, and so either may run on past a switch or a rest. */
+static enum scheme_kind choose_scheme(const struct findings *findings, bool stiff)
 {
-    if (choice->stiff || system->triggers.abrupt) {
+    const struct system *system = findings->plan->method->system;
+    if (stiff || system->triggers.abrupt || findings->rested) {
         return SCHEME_DG1;
     }
     return system->model->parameters.draws.count > 0 ? SCHEME_CG2 : SCHEME_CG3;
@@ -268,7 +271,8 @@ static struct grid lay_grids(struct arena *arena, const struct findings *finding
     const struct grid found = grid_pin(arena, &graded, times, choice->switches);
     choice->steps = mean_steps(findings) / stride;
     const bool apart = (double)(graded.elements - coarse.elements) > APART * choice->steps;
-    choice->marches = system->triggers.abrupt || (judged && (findings->sharp || apart)) ||
+    choice->marches = system->triggers.abrupt || findings->rested ||
+                      (judged && (findings->sharp || apart)) ||
                       (findings->exhausted && model->elements == 0);
     const size_t elements = model->elements ? model->elements : (size_t)choice->steps + 1;
     choice->grid = model->elements == 0 && !choice->marches
@@ -334,7 +338,7 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
     }
     choice->stiff = is_stiff(&findings, model);
     if (choice->scheme == SCHEME_DEFAULT) {
-        choice->scheme = choose_scheme(choice, system);
+        choice->scheme = choose_scheme(&findings, choice->stiff);
     }
     const struct grid found = lay_grids(arena, &findings, times, judged, choice);
     if (astray && !choice->marches) {

@@ -79,7 +79,8 @@ END_TEST
  *
  * $(t - 0.7)^3$ crosses with no slope. Rounding alone moves such a root by $10^{-5}$, and the run
  * says that it is delicate. $\sin t$ only touches 1, which is no event: the run says so, whether or
- * not an `otherwise` lets it go on.
+ * not an `otherwise` lets it go on. A thrown ball likewise only touches the height $v^2/2g$, though
+ * rounding puts half the samples above it.
  */
 START_TEST(flat_crossings_and_touches)
 {
@@ -92,6 +93,56 @@ START_TEST(flat_crossings_and_touches)
     const struct result *touch =
         RUN(NULL, "0, 3", "x': v, v': -x", "x: 0, v: 1", "top: {when: x = 1, otherwise: 9}");
     ck_assert(notes_mention(&touch->warnings, "A touch is not a crossing"));
+    assert_answers(touch, 9);
+    assert_answers(RUN("s: uniform(5, 10)", "0, 3", "y': v, v': -9.81", "y: 0, v: s",
+                       "top: {when: y = s^2/19.62, otherwise: 9}", .rmse = 1e-2),
+                   9);
+}
+END_TEST
+
+/** ## Coming to rest
+ *
+ * A side that reaches the other and stays there, or whose solution ends there, never changes sign.
+ * It is an event all the same. Each of these takes the time $c/k$, whose mean is $2c \log 2$.
+ */
+START_TEST(a_rest_is_an_event)
+{
+    static const struct {
+        const char *equations, *initial, *event;
+        double c;
+    } models[] = {
+        {"h': '-k*sqrt(max(h, 0))'", "h: 1", "h = 0", 2}, /* a tank */
+        {"h': -k*sqrt(h)", "h: 1", "h = 0", 2},           /* the same, as in a textbook */
+        {"a': -k*sqrt(abs(a - b)), b': k*sqrt(abs(a - b))", "a: 2, b: 1", "a = b", 1}, /* two */
+        {"h': -k*h^-1.5", "h: 1", "h = 0", 0.4},                                       /* a cone */
+        {"m': -k*m^(2/3)", "m: 1", "m = 0", 3},   /* a grain that dissolves */
+        {"r': -k/r", "r: 1", "r = 0", 0.5},       /* a drop that evaporates */
+        {"v': -k*(v > 0)", "v: 1", "v = 0", 1},   /* a brake */
+        {"x': k", "x: 0", "'min(x, 1) = 1'", 1}}; /* a limit */
+    for (size_t k = 0; k < COUNT_OF(models); k++) {
+        const char *event =
+            text_format(test_arena, "end: {when: %s, otherwise: 7}", models[k].event);
+        assert_answers(RUN("k: uniform(0.5, 1)", "0, 7", models[k].equations, models[k].initial,
+                           event, .rmse = 3e-3),
+                       2 * models[k].c * log(2));
+        assert_answers(
+            RUN("k: 0.7", "0, 7", models[k].equations, models[k].initial, event, .rmse = 1e-5),
+            models[k].c / 0.7);
+    }
+}
+END_TEST
+
+/** An exponential approach never arrives, even where rounding makes the sides equal. Nor does a
+ * tank that empties reach a level below its outlet.
+ */
+START_TEST(an_approach_is_no_event)
+{
+    assert_answers(RUN(NULL, "0, 100", "y': (20 - y)*(y > 0)", "y: 90",
+                       "cold: {when: y = 20, otherwise: 100}"),
+                   100);
+    assert_answers(RUN(NULL, "0, 3", "h': '-sqrt(max(h, 0))'", "h: 1",
+                       "empty: {when: h = 0}, below: {when: h = -1e-4, otherwise: 9}"),
+                   2, 9);
 }
 END_TEST
 
@@ -170,5 +221,6 @@ START_TEST(extremes_anywhere)
 END_TEST
 
 CHAPTER("Events and extremes", keys_pick_the_crossing, node_counts_once, close_crossings_are_found,
-        flat_crossings_and_touches, miscounting_leaves_no_bias, otherwise_stands_in,
-        fast_curves_are_resolved, the_true_peak_is_found, extremes_anywhere)
+        flat_crossings_and_touches, a_rest_is_an_event, an_approach_is_no_event,
+        miscounting_leaves_no_bias, otherwise_stands_in, fast_curves_are_resolved,
+        the_true_peak_is_found, extremes_anywhere)

@@ -105,6 +105,17 @@ START_TEST(hard_samples_are_retried)
 }
 END_TEST
 
+/** On a step far longer than the draining, Newton's method goes from full to below empty and back.
+ * The whole step and its halves then agree that nothing has drained, and must not be believed.
+ */
+START_TEST(a_circling_iteration_is_no_solution)
+{
+    assert_answers(RUN(NULL, "0, 6000", "h': '-0.7*sqrt(max(h - 2, 0))'", "h: 3", "end: {value: h}",
+                       .rmse = 1e-3),
+                   2);
+}
+END_TEST
+
 /* The heat equation by the method of lines, from its slowest mode. */
 static struct experiment_source rod(size_t states)
 {
@@ -250,4 +261,5 @@ END_TEST
 
 CHAPTER("Failures, limits and reproducibility", blow_up_is_located, undefined_numbers_are_traced,
         missing_events_are_named, undefined_derivatives_are_passed, hard_samples_are_retried,
-        large_systems_are_solved, limits_are_stated, bytes_are_reproducible)
+        a_circling_iteration_is_no_solution, large_systems_are_solved, limits_are_stated,
+        bytes_are_reproducible)
