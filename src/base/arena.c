@@ -2,11 +2,12 @@
 #define _DEFAULT_SOURCE
 #include "base/arena.h"
 
+#include "base/cgroup.h"
+
 #include "base/clock.h"
 
 #include <setjmp.h>
 #include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -102,24 +103,12 @@ void arena_free(struct arena *arena)
     release_tree(arena);
 }
 
-static double number_in_file(const char *path, double otherwise)
-{
-    char line[32];
-    FILE *file = fopen(path, "r");
-    if (file == NULL) {
-        return otherwise;
-    }
-    const unsigned long long number = fgets(line, sizeof line, file) ? strtoull(line, NULL, 10) : 0;
-    fclose(file);
-    return number > 0 ? (double)number : otherwise;
-}
-
 size_t arena_system_limit(void)
 {
     /* The rest is left to the system, stacks and other libraries. */
     const double share = 0.75;
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double group = number_in_file("/sys/fs/cgroup/memory.max", bytes);
+    const double group = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
     bytes = group < bytes ? group : bytes;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && (double)limit.rlim_cur < bytes) {

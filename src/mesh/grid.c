@@ -1,6 +1,8 @@
 /* Grids are built from runs of equal steps, so that rounding is dealt with in one place. */
 #include "mesh/grid.h"
 
+#include "base/order.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -104,13 +106,6 @@ struct grid grid_split(struct arena *arena, const struct grid *grid, const size_
     return finer;
 }
 
-static int compare_times(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* The times strictly inside the grid, ascending, and then infinity. */
 static double *inner_times(struct arena *arena, const struct grid *grid, const double *times,
                            size_t count)
@@ -122,7 +117,7 @@ static double *inner_times(struct arena *arena, const struct grid *grid, const d
             inner[kept++] = times[k];
         }
     }
-    qsort(inner, kept, sizeof *inner, compare_times);
+    qsort(inner, kept, sizeof *inner, order_doubles);
     inner[kept] = INFINITY;
     return inner;
 }

@@ -7,6 +7,7 @@
  */
 #include "ode/switches.h"
 
+#include "base/order.h"
 #include "kernel/kernel.h"
 
 #include <float.h>
@@ -40,17 +41,10 @@ static void add_place(struct arena *arena, struct places *places, double place)
     places->items[places->count++] = place;
 }
 
-static int compare_places(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static void sort_places(struct places *places)
 {
     size_t kept = 0;
-    qsort(places->items, places->count, sizeof(double), compare_places);
+    qsort(places->items, places->count, sizeof(double), order_doubles);
     for (size_t k = 0; k < places->count; k++) {
         if (kept == 0 || places->items[k] != places->items[kept - 1]) {
             places->items[kept++] = places->items[k];

@@ -1,5 +1,6 @@
 #include "report/line.h"
 
+#include "base/order.h"
 #include "report/escape.h"
 
 #include <stdlib.h>
@@ -15,22 +16,16 @@ struct line line_in_time(const struct mesh_view *mesh)
                          .region_starts = mesh->region_starts};
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 struct line line_in_space(struct arena *arena, const struct mesh_view *mesh)
 {
     double *nodes = COPY_ARRAY(arena, double, mesh->coordinates, mesh->vertex_count);
-    qsort(nodes, mesh->vertex_count, sizeof *nodes, ascending);
+    qsort(nodes, mesh->vertex_count, sizeof *nodes, order_doubles);
     return (struct line){.elements = mesh->vertex_count - 1, .nodes = nodes};
 }
 
 static size_t node_at(const struct line *line, double x)
 {
-    const double *node = bsearch(&x, line->nodes, line->elements + 1, sizeof x, ascending);
+    const double *node = bsearch(&x, line->nodes, line->elements + 1, sizeof x, order_doubles);
     return (size_t)(node - line->nodes);
 }
 

@@ -2,6 +2,7 @@
  *
  * Every other layer leans on these three, so their promises are checked first.
  */
+#include "base/cgroup.h"
 #include "base/file.h"
 #include "support/chapter.h"
 
@@ -136,6 +137,43 @@ START_TEST(files_are_replaced_and_bounded)
 }
 END_TEST
 
+/* Writes a file, and returns its path. */
+static const char *planted(const char *top, const char *folder, const char *name, const char *text)
+{
+    const char *path = text_format(test_arena, "%s/%s/%s", top, folder, name);
+    assert_ok(file_make_folder(text_format(test_arena, "%s/%s", top, folder), &test_fault));
+    assert_ok(file_replace(path, text, strlen(text), &test_fault));
+    return path;
+}
+
+/** ## A batch job's limit on memory is found
+ *
+ * Slurm limits a job's control group, and runs the process in another some way beneath it. We lay
+ * such trees out in a folder, for both versions of control groups.
+ */
+START_TEST(a_jobs_limit_is_found)
+{
+    static const struct {
+        const char *memberships;
+        double limit;
+    } cases[] = {{"0::/job/step/task\n", 2000},
+                 {"0::/job\n", 2000},
+                 {"0::/\n", 9000},
+                 {"0::/jobless\n", 9000},
+                 {"5:cpu:/job\n4:memory:/old/step\n0::/\n", 3000},
+                 {"5:cpu:/job\n", INFINITY}};
+    const char *top = test_folder();
+    planted(top, ".", "memory.max", "9000\n");
+    planted(top, "job", "memory.max", "2000\n");
+    planted(top, "job/step/task", "memory.max", "max\n");
+    planted(top, "memory/old", "memory.limit_in_bytes", "3000\n");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *memberships = planted(top, ".", "cgroup", cases[i].memberships);
+        ck_assert_msg(cgroup_memory_limit(memberships, top) == cases[i].limit, "case %zu", i);
+    }
+}
+END_TEST
+
 CHAPTER("Memory, text and files", allocations_are_zeroed_aligned_and_apart, exhaustion_is_a_status,
         numbers_round_trip, suggestions_are_near, only_valid_utf8_is_read,
-        files_are_replaced_and_bounded)
+        files_are_replaced_and_bounded, a_jobs_limit_is_found)
