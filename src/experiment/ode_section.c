@@ -178,8 +178,7 @@ enum status read_ode(const struct reader *reader, const struct node *section,
     TRY(read_states(reader, section, model));
     TRY(read_count(reader, node_get(section, "elements"), 1, ODE_MOST_ELEMENTS, &model->elements));
     TRY(read_scheme(reader, node_get(section, "scheme"), model->as_paper, &model->scheme));
-    TRY(read_refiner(reader, &model->refiner));
-    model->refiner.guarded = !model->as_paper;
+    TRY(read_refiner(reader, model->as_paper, &model->refiner));
     TRY(read_quantities(reader, &map));
     struct ode_quantity *quantities = NEW_ARRAY(reader->arena, struct ode_quantity, map->count);
     for (size_t i = 0; i < map->count; i++) {

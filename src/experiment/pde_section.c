@@ -176,8 +176,7 @@ static enum status read_method(const struct reader *reader, const struct node *s
     if (model->as_paper && model->stabilisation == STABILISATION_SUPG) {
         return refuse_under_paper(reader, stabilisation, "none");
     }
-    TRY(read_refiner(reader, &model->refiner));
-    model->refiner.guarded = !model->as_paper;
+    TRY(read_refiner(reader, model->as_paper, &model->refiner));
     if (!model->is_parabolic && model->refiner.kind == REFINER_MESO) {
         return REFUSE(reader->fault, model->refiner.place,
                       "the refiner meso works on a time grid, and this PDE is stationary; use "

@@ -24,7 +24,8 @@ struct scope {
     const char **words; /* in the order of definition */
     size_t count, capacity;
     expr_id *draws;
-    size_t draw_count, draw_capacity;
+    size_t *law_ends; /* a law's nodes run from its draw to below this */
+    size_t draw_count, draw_capacity, end_capacity;
     size_t waiting;
     const char *functions[LAW_COUNT + 1]; /* the laws, then "integral" */
 };
@@ -237,10 +238,23 @@ static enum status call(void *context, size_t function, const expr_id *arguments
                     SCOPE_MOST_DRAWS);
     }
     const expr_id draw = expr_variable(reader->graph, EXPR_RANDOM);
-    scope->draws =
-        GROW_ARRAY(reader->arena, expr_id, scope->draws, scope->draw_count, &scope->draw_capacity);
-    scope->draws[scope->draw_count++] = draw;
-    return law_quantile(reader->graph, reader->arena, function, arguments, count, draw, id, fault);
+    TRY(law_quantile(reader->graph, reader->arena, function, arguments, count, draw, id, fault));
+    const size_t last = scope->draw_count++;
+    scope->draws = GROW_ARRAY(reader->arena, expr_id, scope->draws, last, &scope->draw_capacity);
+    scope->law_ends =
+        GROW_ARRAY(reader->arena, size_t, scope->law_ends, last, &scope->end_capacity);
+    scope->draws[last] = draw;
+    scope->law_ends[last] = expr_graph_size(reader->graph);
+    return STATUS_OK;
+}
+
+bool scope_is_of_law(const struct scope *scope, expr_id id)
+{
+    size_t before = scope->draw_count;
+    while (before > 0 && scope->draws[before - 1] > id) {
+        before--;
+    }
+    return before > 0 && (size_t)id < scope->law_ends[before - 1];
 }
 
 /* Parses an expression, or with two `sides` an equation. */

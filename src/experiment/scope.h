@@ -24,6 +24,9 @@ enum status scope_add_variable(const struct reader *reader, const char *name, co
 enum status read_parameters(const struct reader *reader, const struct node *map,
                             struct parameters *parameters);
 
+/* True for a node that a law made for its quantile, as against one that the user wrote. */
+bool scope_is_of_law(const struct scope *scope, expr_id id);
+
 /* Makes the names under `let` known. Each is read at its first use, so their order is free. */
 enum status read_let(const struct reader *reader, const struct node *map);
 

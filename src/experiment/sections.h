@@ -36,7 +36,7 @@ enum status read_pde(const struct reader *reader, const struct node *section,
 enum status read_pde_quantity(const struct reader *reader, const struct node *map,
                               const struct pde_model *model, struct pde_quantity *quantity);
 
-enum status read_refiner(const struct reader *reader, struct refiner *refiner);
+enum status read_refiner(const struct reader *reader, bool as_paper, struct refiner *refiner);
 enum status read_scheme(const struct reader *reader, const struct node *node, bool as_paper,
                         enum scheme_kind *scheme);
 

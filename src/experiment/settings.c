@@ -108,7 +108,7 @@ enum status read_goals(const struct reader *reader, const struct node *quantitie
         is_idle &= own != NULL;
         *goal = common;
         goal->name = quantity->key;
-        hazard_find(experiment, i, reader->arena, goal);
+        hazard_find(reader, experiment, i, goal);
         TRY(own != NULL ? read_tolerance(reader, own, goal)
                         : read_required(reader, root, "tolerance", "{rmse: 1e-3}", &tolerance));
         TRY(read_statistics(reader, node_get(quantity, "quantiles"), true, &goal->quantile_count,
@@ -198,9 +198,10 @@ static enum status read_refiner_numbers(const struct reader *reader, const struc
                         factor->key, MOST_FACTOR);
 }
 
-enum status read_refiner(const struct reader *reader, struct refiner *refiner)
+enum status read_refiner(const struct reader *reader, bool as_paper, struct refiner *refiner)
 {
     const struct node *node = node_get(&reader->document->root, "refiner"), *name = node;
+    refiner->guarded = !as_paper;
     if (node == NULL) {
         return STATUS_OK;
     }
@@ -210,7 +211,7 @@ enum status read_refiner(const struct reader *reader, struct refiner *refiner)
     }
     size_t index = 0;
     TRY(read_word(reader, name, refiner_names, &index));
-    *refiner = (struct refiner){.kind = (enum refiner_kind)(REFINER_UNIFORM + index),
-                                .place = name->place};
+    refiner->kind = (enum refiner_kind)(REFINER_UNIFORM + index);
+    refiner->place = name->place;
     return read_refiner_numbers(reader, node, refiner);
 }

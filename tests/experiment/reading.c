@@ -188,22 +188,27 @@ START_TEST(a_step_in_a_quantity_is_noticed)
 }
 END_TEST
 
-static double reach_of(const char *quantity)
+static double reach_of(const char *parameter, const char *quantity)
 {
     const struct experiment experiment =
         ACCEPTED(.text = TWO_LAWS,
-                 .overrides = OVERRIDES("parameters={j: uniform(1, 2), k: normal(1, 0.1)}",
+                 .overrides = OVERRIDES(text_format(test_arena, "parameters.k=%s", parameter),
                                         text_format(test_arena, "quantities={q: %s}", quantity)));
     return experiment.settings.goals[0].reach;
 }
 
 /** The text also says how far off a rare outcome may be: anywhere if the model is
- * piecewise, and as far as `otherwise` for an event that may not happen. */
+ * piecewise, and as far as `otherwise` for an event that may not happen. The pieces within a law
+ * are not the model's, but those that the user puts around one are. */
 START_TEST(the_reach_of_a_rare_outcome_is_read)
 {
-    ck_assert_double_eq(reach_of("{value: y}"), 0);
-    ck_assert_double_eq(reach_of("{when: y = 0.5, otherwise: 7}"), 7);
-    ck_assert_double_infinite(reach_of("{value: max(y - 0.5, 0)}"));
+    ck_assert_double_eq(reach_of("normal(1, 0.1)", "{value: y}"), 0);
+    ck_assert_double_eq(reach_of("normal(1, 0.1)", "{when: y = 0.5, otherwise: 7}"), 7);
+    ck_assert_double_infinite(reach_of("normal(1, 0.1)", "{value: max(y - 0.5, 0)}"));
+    ck_assert_double_eq(reach_of("truncnormal(1, 0.1*j, 0, 2)", "{value: y}"), 0);
+    ck_assert_double_infinite(reach_of("max(normal(1, 0.1), 0)", "{value: y}"));
+    ck_assert_double_infinite(reach_of("normal(1 + (j > 1.9), 0.1)", "{value: y}"));
+    ck_assert_double_infinite(reach_of("uniform(0, 1) < 0.001", "{value: y}"));
 }
 END_TEST
 
