@@ -60,9 +60,6 @@ AMLMC_NEED_LIBRARY([LAPACKE], [lapacke],
   [${LAPACKE_LIBS:+"$LAPACKE_LIBS"} 'lapacke openblas' openblas '-llapacke -lopenblas' \
    'lapacke lapack blas' '-llapacke -llapack -lblas'],
   [lapacke.h], [return LAPACKE_dgetrf(LAPACK_COL_MAJOR, 0, 0, 0, 1, 0);])
-amlmc_saved_LIBS=$LIBS LIBS="$DEPS_LIBS $LIBS"
-AC_CHECK_FUNCS([openblas_set_num_threads])
-LIBS=$amlmc_saved_LIBS
 
 # GSL's own slow CBLAS is the last resort.
 AMLMC_NEED_LIBRARY([GSL 2.5 or later], [gsl], [-lgsl gsl '-lgsl -lgslcblas'],
@@ -94,8 +91,7 @@ AS_IF([test "x$with_mpi" != xno], [
     [set -- "`(mpicc --showme:compile && mpicc --showme:link) 2>/dev/null`" \
             ompi-c mpich mpi-c /usr/lib64/openmpi/lib/pkgconfig/ompi-c.pc])
   AMLMC_TRY_LIBRARY([MPI], ["$@"], [mpi.h], [return MPI_Init(0, 0);],
-    [have_mpi=yes MPI_CFLAGS=$amlmc_cflags MPI_LIBS=$amlmc_libs
-     AC_DEFINE([HAVE_MPI], [1], [Define if the MPI module is built.])],
+    [have_mpi=yes MPI_CFLAGS=$amlmc_cflags MPI_LIBS=$amlmc_libs],
     [AS_IF([test "x$with_mpi" = xyes], [AMLMC_MISSING([MPI], [mpi])])])])
 AM_CONDITIONAL([HAVE_MPI], [test $have_mpi = yes])
 

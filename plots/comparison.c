@@ -120,8 +120,8 @@ struct table comparison_tabulate(struct arena *arena, const struct comparison *c
         text_format(
             arena,
             "The published runs, and our means over %d seeds. The tolerance is %g, and ± is "
-            "a standard error. The cost of auto counts "
-            "more, and in solves of its own scheme.",
+            "a standard error. The cost of auto includes adjoints, and is in solves of its own "
+            "scheme.",
             COMPARISON_SEEDS, example->tolerance),
         (const char *[]){"source", "method", "estimate", "levels", "cost", "true MSE / tolerance",
                          "±", NULL});
@@ -191,7 +191,7 @@ void comparison_draw(struct figure *figure, const struct comparison *comparison)
         }
         text_add(&figure->data, "\n");
     }
-    figure->note = "The cost of auto counts more, and in another unit";
+    figure->note = "auto counts adjoints too, and in another unit";
     figure_lay_out(
         figure,
         text_format(figure->arena, "Means over %d seeds, ±2 standard errors", COMPARISON_SEEDS),

@@ -73,7 +73,6 @@ enum expr_kind {
 
 /* A function given as C code, such as a quantile function. It has no derivative. */
 struct expr_function {
-    const char *name;
     size_t arity;
     const void *data;
     void (*apply)(const void *data, size_t count, const double *const *operands, double *results);

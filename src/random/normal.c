@@ -61,7 +61,7 @@ static void apply(const void *data, size_t count, const double *const *operands,
 
 expr_id law_standard_normal(struct expr_graph *graph, expr_id draw)
 {
-    static const struct expr_function function = {.name = "normal", .arity = 2, .apply = apply};
+    static const struct expr_function function = {.arity = 2, .apply = apply};
     const expr_id rest = expr_subtract(graph, expr_constant(graph, 1), draw);
     const expr_id product = expr_multiply(graph, expr_scale(graph, 4, draw), rest);
     return expr_call(graph, &function, (expr_id[]){draw, expr_unary(graph, EXPR_LOG, product)});

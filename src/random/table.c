@@ -108,10 +108,10 @@ expr_id quantile_node(struct expr_graph *graph, struct arena *arena, quantile_fu
 {
     struct table *table = NEW(arena, struct table);
     table->function = function;
-    table->node = (struct expr_function){"quantile", 3, table, solve_each};
+    table->node = (struct expr_function){3, table, solve_each};
     if (expr_is_constant(graph, first, &table->first) &&
         expr_is_constant(graph, second, &table->second)) {
-        table->node = (struct expr_function){"quantile", 1, table, look_up};
+        table->node = (struct expr_function){1, table, look_up};
         table->pieces = arena_allocate(arena, PIECES, sizeof *table->pieces);
         fit_side(table, false);
         fit_side(table, true);

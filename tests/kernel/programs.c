@@ -189,7 +189,7 @@ static void weighted_sum(const void *weight, size_t count, const double *const *
 START_TEST(an_output_may_be_anything)
 {
     static const double weight = 3;
-    static const struct expr_function function = {"weighted", 3, &weight, weighted_sum};
+    static const struct expr_function function = {3, &weight, weighted_sum};
     struct example example = example_new();
     struct expr_graph *graph = example.graph;
     const expr_id *v = example.variables;
