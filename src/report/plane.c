@@ -340,7 +340,7 @@ void plane_draw_solutions(struct figure *figure, const char *heading, const stru
     for (size_t i = 0; i < count; i++) {
         plane_set_axes(figure, &plane, i);
         if (snapshots[i].name != NULL) {
-            figure_say(figure, "set label %s at graph 0.5, 1 center offset 0, 0.6 font heading",
+            figure_say(figure, "set label %s at graph 0.5, 1 center offset 0, 0.75 font heading",
                        escape_gnuplot_label(figure->arena, snapshots[i].name));
         }
         figure_say(figure, "plot %s%s%s", images[i], outline, marks);
