@@ -24,13 +24,18 @@ struct places {
     size_t count, capacity;
 };
 
+struct switch_finder {
+    double start, end;
+    size_t count, capacity, scratch_rows;
+    const struct kernel **kernels; /* from the variable to a phase, and whether its changes count */
+};
+
 struct scan {
     struct arena *arena;
-    struct expr_graph *graph;
-    const struct switch_search *search;
-    struct kernel_set *kernels;
+    const struct switch_finder *finder;
+    const double *parameters;
     struct places landmarks, switches;
-    const struct kernel *kernel; /* from the variable to a phase, and whether its changes count */
+    const struct kernel *kernel; /* of the present phase */
     double *scratch;
     size_t changes; /* of the present phase */
 };
@@ -53,19 +58,19 @@ static void sort_places(struct places *places)
     places->count = kept;
 }
 
-static double resolution(const struct switch_search *search, double place)
+static double resolution(const struct switch_finder *finder, double place)
 {
-    return fmax(DBL_EPSILON * fabs(place), 1e-25 * (search->end - search->start));
+    return fmax(DBL_EPSILON * fabs(place), 1e-25 * (finder->end - finder->start));
 }
 
 static void note_change(struct scan *scan, double before, double after, bool counts)
 {
-    const struct switch_search *search = scan->search;
-    const double margin = 4 * resolution(search, after);
+    const struct switch_finder *finder = scan->finder;
+    const double margin = 4 * resolution(finder, after);
     scan->changes++;
     add_place(scan->arena, &scan->landmarks, before);
     add_place(scan->arena, &scan->landmarks, after);
-    if (counts && after > search->start + margin && after < search->end - margin) {
+    if (counts && after > finder->start + margin && after < finder->end - margin) {
         add_place(scan->arena, &scan->switches, after);
     }
 }
@@ -79,14 +84,14 @@ static void scan_between(struct scan *scan, double low, double high)
         places[lane] = lane + 1 < LANES ? low + (high - low) * ((double)lane / (LANES - 1)) : high;
     }
     kernel_run(scan->kernel, &(struct kernel_arguments){.lanes = LANES,
-                                                        .inputs = {places},
+                                                        .inputs = {places, scan->parameters},
                                                         .outputs = {rows},
                                                         .scratch = scan->scratch});
     for (size_t lane = 1; lane < LANES && scan->changes <= SWITCHES_MOST; lane++) {
         if (!(fabs(rows[lane] - rows[lane - 1]) > 0)) {
             continue;
         }
-        if (places[lane] - places[lane - 1] > resolution(scan->search, places[lane])) {
+        if (places[lane] - places[lane - 1] > resolution(scan->finder, places[lane])) {
             scan_between(scan, places[lane - 1], places[lane]);
         } else {
             note_change(scan, places[lane - 1], places[lane], rows[LANES + lane] != 0);
@@ -94,16 +99,9 @@ static void scan_between(struct scan *scan, double low, double high)
     }
 }
 
-static void scan_phase(struct scan *scan, expr_id phase, expr_id counts)
+static void scan_phase(struct scan *scan, const struct kernel *kernel)
 {
-    if (expr_is_constant(scan->graph, phase, NULL)) {
-        return;
-    }
-    scan->kernel =
-        kernel_new(scan->kernels, scan->graph,
-                   &(struct kernel_signature){.inputs = {{1, &scan->search->variable}},
-                                              .outputs = {{2, (expr_id[]){phase, counts}}}});
-    scan->scratch = lanes_new(scan->arena, kernel_scratch_rows(scan->kernel));
+    scan->kernel = kernel;
     scan->changes = 0;
     for (size_t k = 1, known = scan->landmarks.count; k < known; k++) {
         const double low = scan->landmarks.items[k - 1];
@@ -112,6 +110,31 @@ static void scan_phase(struct scan *scan, expr_id phase, expr_id counts)
     }
     sort_places(&scan->landmarks);
     sort_places(&scan->switches);
+}
+
+double *switch_finder_run(struct arena *arena, const struct switch_finder *finder,
+                          const double *parameters, size_t *count)
+{
+    struct arena *brief = arena_child(arena);
+    struct scan scan = {.arena = brief,
+                        .finder = finder,
+                        .parameters = parameters,
+                        .switches = {.items = NEW(brief, double), .capacity = 1},
+                        .scratch = lanes_new(brief, finder->scratch_rows)};
+    for (size_t k = 0; k < FIRST_PIECES; k++) {
+        add_place(brief, &scan.landmarks,
+                  finder->start + (finder->end - finder->start) * (double)k / FIRST_PIECES);
+    }
+    add_place(brief, &scan.landmarks, finder->end);
+    bool too_many = false;
+    for (size_t k = 0; k < finder->count && !too_many; k++) {
+        scan_phase(&scan, finder->kernels[k]);
+        too_many = scan.changes > SWITCHES_MOST || scan.switches.count > SWITCHES_MOST;
+    }
+    *count = scan.switches.count;
+    double *places = too_many ? NULL : COPY_ARRAY(arena, double, scan.switches.items, *count);
+    arena_free(brief);
+    return places;
 }
 
 /* Which of the bands between -16, -4, -1, 1, 4 and 16 holds the argument. */
@@ -132,61 +155,100 @@ static bool is_smooth_switch(enum expr_op op)
     return op == EXPR_EXP || op == EXPR_TANH || op == EXPR_COSH || op == EXPR_ERF;
 }
 
-static void scan_node(struct scan *scan, expr_id id)
+bool switches_may_switch(enum expr_op op)
 {
-    struct expr_graph *graph = scan->graph;
-    const struct switch_search *search = scan->search;
+    return expr_is_jump(op) || expr_is_corner(op) || is_smooth_switch(op);
+}
+
+struct builder {
+    struct arena *arena;
+    struct expr_graph *graph;
+    const struct switch_search *search;
+    struct expr_list parameters;
+    struct kernel_set *kernels;
+    struct switch_finder *finder;
+};
+
+static void add_phase(const struct builder *builder, expr_id phase, expr_id counts)
+{
+    if (expr_is_constant(builder->graph, phase, NULL)) {
+        return;
+    }
+    struct switch_finder *finder = builder->finder;
+    const struct kernel *kernel = kernel_new(
+        builder->kernels, builder->graph,
+        &(struct kernel_signature){.inputs = {{1, &builder->search->variable}, builder->parameters},
+                                   .outputs = {{2, (expr_id[]){phase, counts}}}});
+    finder->kernels = GROW_ARRAY(builder->arena, const struct kernel *, finder->kernels,
+                                 finder->count, &finder->capacity);
+    finder->kernels[finder->count++] = kernel;
+    if (kernel_scratch_rows(kernel) > finder->scratch_rows) {
+        finder->scratch_rows = kernel_scratch_rows(kernel);
+    }
+}
+
+static void add_node(const struct builder *builder, expr_id id)
+{
+    struct expr_graph *graph = builder->graph;
+    const struct switch_search *search = builder->search;
     const struct expr_node node = expr_node(graph, id);
-    const bool corner = expr_is_corner(node.op);
-    const bool smooth = search->sudden && is_smooth_switch(node.op);
-    if (!expr_is_jump(node.op) && !corner && !smooth) {
+    const bool smooth = is_smooth_switch(node.op);
+    if (smooth ? !search->sudden : !switches_may_switch(node.op)) {
         return;
     }
     const expr_id zero = expr_constant(graph, 0);
     const expr_id argument = expr_argument(graph, node);
     const expr_id slope = expr_derivative(graph, argument, search->variable);
-    scan_phase(scan, expr_binary(graph, EXPR_LESS, zero, slope), zero);
+    if (expr_kinds(graph, slope) & expr_kinds(graph, search->variable)) {
+        add_phase(builder, expr_binary(graph, EXPR_LESS, zero, slope), zero);
+    }
     if (smooth) {
         const expr_id least = expr_constant(graph, 1 / (SUDDEN * (search->end - search->start)));
-        scan_phase(scan, band_of(graph, argument),
-                   expr_binary(graph, EXPR_LESS, least, expr_unary(graph, EXPR_ABS, slope)));
+        add_phase(builder, band_of(graph, argument),
+                  expr_binary(graph, EXPR_LESS, least, expr_unary(graph, EXPR_ABS, slope)));
     } else {
-        scan_phase(scan, corner ? expr_binary(graph, EXPR_LESS, argument, zero) : id,
-                   expr_constant(graph, 1));
+        add_phase(builder,
+                  expr_is_corner(node.op) ? expr_binary(graph, EXPR_LESS, argument, zero) : id,
+                  expr_constant(graph, 1));
     }
+}
+
+const struct switch_finder *switch_finder_new(struct arena *arena, struct expr_graph *graph,
+                                              const struct switch_search *search,
+                                              struct expr_list parameters)
+{
+    struct switch_finder *finder = NEW(arena, struct switch_finder);
+    *finder = (struct switch_finder){.start = search->start, .end = search->end};
+    const struct builder builder = {
+        arena, graph, search, parameters, kernel_set_new(arena, KERNEL_TAPE), finder};
+    struct arena *brief = arena_child(arena);
+    const struct expr_list nodes = expr_reachable(graph, search->roots, brief);
+    bool *foreign = NEW_ARRAY(brief, bool, expr_graph_size(graph)); /* uses another variable */
+    for (size_t k = 0; k < nodes.count; k++) {
+        const expr_id id = nodes.ids[k];
+        const struct expr_node node = expr_node(graph, id);
+        if (parameters.count > 0 && node.kinds == EXPR_RANDOM) {
+            continue;
+        }
+        foreign[id] = node.op == EXPR_VARIABLE && id != search->variable;
+        for (size_t i = 0; i < 3 && node.operands[i] != EXPR_NONE; i++) {
+            foreign[id] = foreign[id] || foreign[node.operands[i]];
+        }
+        if (!foreign[id]) {
+            add_node(&builder, id);
+        }
+    }
+    arena_free(brief);
+    return finder;
 }
 
 double *switches_find(struct arena *arena, struct expr_graph *graph,
                       const struct switch_search *search, size_t *count)
 {
     struct arena *brief = arena_child(arena);
-    struct scan scan = {.arena = brief,
-                        .graph = graph,
-                        .search = search,
-                        .kernels = kernel_set_new(brief, KERNEL_TAPE),
-                        .switches = {.items = NEW(brief, double), .capacity = 1}};
-    const struct expr_list nodes = expr_reachable(graph, search->roots, brief);
-    bool *foreign = NEW_ARRAY(brief, bool, expr_graph_size(graph)); /* uses another variable */
-    for (size_t k = 0; k < FIRST_PIECES; k++) {
-        add_place(brief, &scan.landmarks,
-                  search->start + (search->end - search->start) * (double)k / FIRST_PIECES);
-    }
-    add_place(brief, &scan.landmarks, search->end);
-    bool too_many = false;
-    for (size_t k = 0; k < nodes.count && !too_many; k++) {
-        const expr_id id = nodes.ids[k];
-        const struct expr_node node = expr_node(graph, id);
-        foreign[id] = node.op == EXPR_VARIABLE && id != search->variable;
-        for (size_t i = 0; i < 3 && node.operands[i] != EXPR_NONE; i++) {
-            foreign[id] = foreign[id] || foreign[node.operands[i]];
-        }
-        if (!foreign[id]) {
-            scan_node(&scan, id);
-        }
-        too_many = scan.changes > SWITCHES_MOST || scan.switches.count > SWITCHES_MOST;
-    }
-    *count = scan.switches.count;
-    double *places = too_many ? NULL : COPY_ARRAY(arena, double, scan.switches.items, *count);
+    const double *found = switch_finder_run(
+        brief, switch_finder_new(brief, graph, search, (struct expr_list){0}), NULL, count);
+    double *places = found ? COPY_ARRAY(arena, double, found, *count) : NULL;
     arena_free(brief);
     return places;
 }
@@ -273,18 +335,4 @@ struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
         }
     }
     return triggers;
-}
-
-bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots)
-{
-    const uint32_t random_time = EXPR_RANDOM | EXPR_TIME;
-    const struct expr_list nodes = expr_reachable(graph, roots, arena);
-    for (size_t k = 0; k < nodes.count; k++) {
-        const struct expr_node node = expr_node(graph, nodes.ids[k]);
-        if (expr_is_jump(node.op) &&
-            ((node.kinds & EXPR_STATE) || (node.kinds & random_time) == random_time)) {
-            return true;
-        }
-    }
-    return false;
 }

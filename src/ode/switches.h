@@ -19,8 +19,17 @@ struct switch_search {
 double *switches_find(struct arena *arena, struct expr_graph *graph,
                       const struct switch_search *search, size_t *count);
 
-/* Whether the roots hold a comparison or floor of a state, or of time and a random parameter. */
-bool switches_vary(struct expr_graph *graph, struct arena *arena, struct expr_list roots);
+/* The same search made ready for any sample and any thread. The roots may then depend on the
+ * `parameters` too, each of which fills a row with the sample's value. */
+struct switch_finder;
+const struct switch_finder *switch_finder_new(struct arena *arena, struct expr_graph *graph,
+                                              const struct switch_search *search,
+                                              struct expr_list parameters);
+double *switch_finder_run(struct arena *arena, const struct switch_finder *finder,
+                          const double *parameters, size_t *count);
+
+/* Whether a search examines this operation. */
+bool switches_may_switch(enum expr_op op);
 
 /* Something that happens at a time that depends on the sample. */
 enum trigger_kind {

@@ -305,6 +305,7 @@ static enum status refine_time(struct arena *arena, const struct pde_model *mode
             ? grid_split(arena, &grid,
                          default_steps(model, part, layout, or_default(refiner.factor, 2)))
             : refine_grid(arena, &refiner, &grid, &part->evidence, part->order);
+    layout->itinerary.pieces *= 2;
     if (layout->grid.elements <= grid.elements) {
         return FAIL(fault, STATUS_LIMIT, "the time steps cannot be made any shorter");
     }

@@ -2,11 +2,12 @@
 #ifndef AMLMC_PDE_LAYOUT_H
 #define AMLMC_PDE_LAYOUT_H
 
-#include "pde/model.h"
+#include "pde/itinerary.h"
 
 struct layout {
     struct mesh mesh;
-    struct grid grid;         /* no elements if the problem is stationary */
+    struct grid grid; /* no elements if the problem is stationary */
+    struct itinerary itinerary;
     bool is_box;              /* the mesh is one of layout_box */
     size_t generation;        /* how often the box has been refined uniformly */
     bool has_wandering_pulse; /* so that any step may hold some sample's error */
@@ -17,6 +18,13 @@ struct layout {
 static inline size_t layout_cells(const struct layout *layout)
 {
     return layout->mesh.cell_count + layout->grid.elements;
+}
+
+/* The layout's step that holds one of a finer grid's. */
+static inline size_t layout_parent_step(const struct layout *layout, const struct grid *finer,
+                                        size_t step)
+{
+    return grid_locate(&layout->grid, finer->nodes[step] + grid_step(finer, step) / 2);
 }
 
 /* The powers of the element's size and of the step by which a quantity's error falls. */

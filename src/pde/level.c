@@ -17,16 +17,18 @@
 #define CHEAP_NANOSECONDS 1e7
 enum { USUAL_DEPTH = 2, MOST_DEPTH = 5, MOST_CELLS_TO_SPLIT = 2048, PIECES = 4 };
 
-static size_t choose_width(const struct weak *weak, const struct mesh *mesh, struct method method)
+static size_t choose_width(const struct weak *weak, const struct layout *layout,
+                           struct method method)
 {
     const struct method fine = method_enrich(method);
-    double unknowns = (double)space_size(mesh, fine.degree);
+    double unknowns = (double)space_size(&layout->mesh, fine.degree);
     if (weak->model->is_parabolic) {
         unknowns *= 2 * pow((double)scheme_make(fine.family, fine.time_degree, 0).stages, 2);
     } else if (!weak->is_symmetric) {
         unknowns *= 2;
     }
-    return weak->inputs.dimensions > 0 && unknowns <= MOST_UNKNOWNS_IN_LANES ? LANE_GROUP : 1;
+    const bool may_share = weak->inputs.dimensions > 0 && !layout->itinerary.finder;
+    return may_share && unknowns <= MOST_UNKNOWNS_IN_LANES ? LANE_GROUP : 1;
 }
 
 /* Modelled nanoseconds for the parts of one sample. */
@@ -61,7 +63,7 @@ static struct effort find_effort(const struct level *level, double iterations)
 {
     const struct discrete *discrete = level->coarse;
     const struct weak *weak = discrete->weak;
-    const double steps = (double)level->layout.grid.elements;
+    const double steps = (double)level->timeline.grid.elements;
     struct effort effort = step_effort(discrete, &discrete->opening, weak_opening(weak), 1, 1,
                                        steps > 0 ? 1 : iterations);
     double instants = 1;
@@ -94,7 +96,7 @@ static double error_work(const struct level *level, double forward)
     const double size = (double)space_size(mesh, degree + 1) / (double)space_size(mesh, degree);
     const double functions = (double)element_functions(mesh->dimension, degree + 1) /
                              (double)element_functions(mesh->dimension, degree);
-    const size_t steps = level->layout.grid.elements;
+    const size_t steps = level->timeline.grid.elements;
     const double stages = steps > 0 ? 1 + 1 / (double)level->coarse->stepping.scheme.stages : 1;
     const double quantities = (double)level->coarse->weak->model->quantity_count;
     const double repeated = level->timeline.segment < steps ? forward : 0;
@@ -116,18 +118,28 @@ static struct mesh_view view_of(const struct layout *layout)
                               .region_starts = layout->grid.region_starts};
 }
 
-void level_set_grid(struct arena *arena, struct level *level, const struct grid *grid)
+struct timeline level_timeline(struct arena *arena, const struct level *level,
+                               const double *parameters)
 {
     const struct discrete *coarse = level->coarse;
-    const struct weak *weak = coarse->weak;
-    level->layout.grid = *grid;
+    const struct grid grid =
+        itinerary_grid(arena, &level->layout.itinerary, &level->layout.grid, parameters);
+    return timeline_new(arena, &grid, coarse->stepping.scheme.stages,
+                        coarse->space.size * coarse->width * sizeof(double));
+}
+
+void level_set_time(struct arena *arena, struct level *level, const struct layout *layout)
+{
+    const struct weak *weak = level->coarse->weak;
+    level->layout.grid = layout->grid;
+    level->layout.itinerary = layout->itinerary;
     if (weak->model->is_parabolic) {
-        level->timeline = timeline_new(arena, grid, coarse->stepping.scheme.stages,
-                                       coarse->space.size * coarse->width * sizeof(double));
+        level->timeline = level_timeline(arena, level, NULL);
     }
     const struct effort effort =
         find_effort(level, weak->forms[FORM_REACTION].count > 0 ? NEWTON_ITERATIONS : 1);
-    level->work = kernel_work(weak->inputs.draw) + effort.assembly + effort.factors + effort.solves;
+    level->work = kernel_work(weak->inputs.draw) + itinerary_work(&level->layout.itinerary) +
+                  effort.assembly + effort.factors + effort.solves;
 }
 
 struct discretisation level_new(struct arena *arena, const struct weak *weak, struct method method,
@@ -138,9 +150,9 @@ struct discretisation level_new(struct arena *arena, const struct weak *weak, st
                             .method = method,
                             .domain = domain_new(arena, weak->model, &layout->mesh),
                             .reserve = arena_child(arena)};
-    const size_t width = choose_width(weak, &layout->mesh, method);
+    const size_t width = choose_width(weak, layout, method);
     level->coarse = discrete_new(arena, weak, &level->domain, method, width);
-    level_set_grid(arena, level, &layout->grid);
+    level_set_time(arena, level, layout);
     const double work = level->work;
     size_t lanes = width;
     while (lanes < LANES && 2 * (double)lanes * work <= BATCH_NANOSECONDS) {
@@ -196,13 +208,13 @@ static const struct subdivision *subdivide(struct arena *arena, const struct lev
     if (layout.grid.elements > 0) {
         layout.grid =
             grid_split(arena, &level->layout.grid, layout_pieces(arena, &layout.grid, PIECES));
+        layout.itinerary.pieces *= PIECES;
     }
     uint32_t *parents = NEW_ARRAY(arena, uint32_t, layout_cells(&layout));
     memcpy(parents, origins, layout.mesh.cell_count * sizeof *parents);
     for (size_t step = 0; step < layout.grid.elements; step++) {
-        const double middle = layout.grid.nodes[step] + grid_step(&layout.grid, step) / 2;
         parents[layout.mesh.cell_count + step] =
-            (uint32_t)(cells + grid_locate(&level->layout.grid, middle));
+            (uint32_t)(cells + layout_parent_step(&level->layout, &layout.grid, step));
     }
     struct subdivision *subdivision = NEW(arena, struct subdivision);
     *subdivision = (struct subdivision){

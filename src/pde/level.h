@@ -19,7 +19,7 @@ struct level {
     struct layout layout;
     struct method method;
     struct domain domain;
-    struct timeline timeline;
+    struct timeline timeline; /* of the median sample */
     const struct discrete *coarse;
     double work;
     size_t depth; /* how many subdivisions it is from one of the estimator's levels */
@@ -33,8 +33,12 @@ struct level {
 struct discretisation level_new(struct arena *arena, const struct weak *weak, struct method method,
                                 const struct layout *layout);
 
-/* Changes the time grid of a level that nothing uses or has subdivided. */
-void level_set_grid(struct arena *arena, struct level *level, const struct grid *grid);
+/* That of one sample; see itinerary_grid. */
+struct timeline level_timeline(struct arena *arena, const struct level *level,
+                               const double *parameters);
+
+/* Gives the layout's grid and itinerary to a level that nothing uses or has subdivided. */
+void level_set_time(struct arena *arena, struct level *level, const struct layout *layout);
 
 bool level_may_subdivide(const struct level *level, enum split split);
 

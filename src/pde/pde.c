@@ -177,20 +177,6 @@ static void describe_choices(struct pde *pde)
     }
 }
 
-static void follow_pulses(struct arena *arena, struct pde *pde)
-{
-    const struct wandering wandering = pulses_wandering(arena, pde->weak->model);
-    pde->first.has_wandering_pulse = wandering.occurs;
-    if (!pulses_resolve(arena, pde->weak->model, &pde->first.grid)) {
-        notes_add(&pde->warnings,
-                  "The data have a pulse much shorter than a step, at a random time; where it "
-                  "falls between the scheme's points it is lost, and the error estimates do not "
-                  "see that. Widen it, or give enough 'steps' to resolve it.");
-    } else if (wandering.occurs) {
-        pulses_cover(arena, wandering.length, &pde->first.grid);
-    }
-}
-
 static void refine_first(struct arena *arena, struct pde *pde)
 {
     const size_t given = pde->first.mesh.cell_count;
@@ -202,8 +188,14 @@ static void refine_first(struct arena *arena, struct pde *pde)
                   "the error estimates do not see that. Widen it, or start from a mesh that "
                   "resolves it.");
     }
-    if (pde->weak->model->is_parabolic) {
-        follow_pulses(arena, pde);
+    if (pde->weak->model->is_parabolic &&
+        !pulses_follow(arena, &pde->weak->language, &pde->first)) {
+        notes_add(
+            &pde->warnings,
+            "The data have a pulse much shorter than a step, at a time that varies with both the "
+            "sample and the place; where it falls between the scheme's points it is lost, and the "
+            "error "
+            "estimates do not see that. Widen it, or give enough 'steps' to resolve it.");
     }
     if (left.puff) {
         notes_add(&pde->warnings,

@@ -72,7 +72,7 @@ static void shoot(struct film *film, const struct evaluator *evaluator, double t
 
 static void shoot_steps(struct film *film, struct solver *solver)
 {
-    const struct grid *grid = &solver->level->layout.grid;
+    const struct grid *grid = &solver->timeline.grid;
     const size_t last =
         evaluator_offset(solver->evaluator, solver->stepping->system->scheme.stages);
     const double span = solver->model->end - solver->model->start;

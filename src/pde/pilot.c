@@ -34,14 +34,12 @@ struct pilot {
     double work;
 };
 
-static bool opens_at_switch(const struct grid *grid, size_t step, const double *switches,
-                            size_t count)
+static bool opens_at(const struct grid *grid, size_t step, const double *times, size_t count)
 {
     const double slack = 1e-6 * grid_step(grid, step);
-    bool opens = step == 0;
+    bool opens = false;
     for (size_t i = 0; i < count; i++) {
-        opens |=
-            grid->nodes[step] - slack <= switches[i] && switches[i] <= grid->nodes[step] + slack;
+        opens |= grid->nodes[step] - slack <= times[i] && times[i] <= grid->nodes[step] + slack;
     }
     return opens;
 }
@@ -68,15 +66,18 @@ static bool step_fails(const struct solver *solver)
     return solver->outcomes[0] == FAILURE_GROWTH || solver->outcomes[0] == FAILURE_NEWTON;
 }
 
-/* The pieces that each step needs; NULL if all are 1. */
-static const size_t *find_long_steps(struct arena *arena, const struct solver *solver)
+/* The pieces that each step needs, and any halving after the sample's own switches; or NULL. */
+static const size_t *find_long_steps(struct arena *arena, const struct solver *solver,
+                                     struct itinerary *itinerary)
 {
-    const struct grid *grid = &solver->level->layout.grid;
-    size_t *pieces = layout_pieces(arena, grid, 1);
+    const struct layout *layout = &solver->level->layout;
+    const struct grid *grid = &solver->timeline.grid;
+    size_t *pieces = layout_pieces(arena, &layout->grid, 1);
     if (step_fails(solver)) {
         const double wanted =
             solver->outcomes[0] == FAILURE_GROWTH ? solver->excesses[0] / solver->most_excess : 4;
-        pieces[solver->ends[0]] = (size_t)fmin(exp2(ceil(log2(wanted))), MOST_PIECES);
+        pieces[layout_parent_step(layout, grid, solver->ends[0])] =
+            (size_t)fmin(exp2(ceil(log2(wanted))), MOST_PIECES);
         return pieces;
     }
     size_t count = 0;
@@ -85,9 +86,15 @@ static const size_t *find_long_steps(struct arena *arena, const struct solver *s
     for (size_t i = 0; i < solver->model->quantity_count; i++) {
         const struct reading *reading = &solver->readings[i];
         const struct probe *event = &reading->probes[PROBE_VALUE];
-        if (reading->search && event->scale[0] != 0 &&
-            opens_at_switch(grid, event->step[0], switches, count)) {
-            pieces[event->step[0]] = 2;
+        const size_t step = event->step[0];
+        if (!reading->search || event->scale[0] == 0) {
+            continue;
+        }
+        if (step == 0 || opens_at(grid, step, switches, count)) {
+            pieces[layout_parent_step(layout, grid, step)] = 2;
+            any = true;
+        } else if (opens_at(grid, step, itinerary->usual, itinerary->usual_count)) {
+            itinerary->halvings = layout->itinerary.halvings + 1;
             any = true;
         }
     }
@@ -104,17 +111,18 @@ static bool split_steps(struct pilot *pilot, struct layout *layout)
     for (size_t round = 0; goes_on && round < MOST_ROUNDS; round++) {
         struct arena *scratch = arena_child(pilot->arena);
         const struct solver *solver = solve_median(scratch, level, pilot->most_excess);
-        const size_t *pieces = find_long_steps(scratch, solver);
+        const size_t *pieces = find_long_steps(scratch, solver, &layout->itinerary);
+        const struct grid *grid = &solver->timeline.grid;
         const size_t end = solver->ends[0];
         fails = step_fails(solver);
         pilot->work += level->work * (double)level->coarse->width *
-                       (fails ? (double)(end + 1) / (double)layout->grid.elements : 1);
+                       (fails ? (double)(end + 1) / (double)grid->elements : 1);
         goes_on = pieces && (round < LEAST_ROUNDS || pilot->work < MOST_WORK) &&
-                  (fails ? grid_step(&layout->grid, end) > SHORTEST * (model->end - model->start)
+                  (fails ? grid_step(grid, end) > SHORTEST * (model->end - model->start)
                          : round < EVENT_ROUNDS);
         if (goes_on) {
             layout->grid = grid_split(pilot->arena, &layout->grid, pieces);
-            level_set_grid(own, level, &layout->grid);
+            level_set_time(own, level, layout);
         }
         arena_free(scratch);
     }
@@ -140,6 +148,7 @@ struct layout pilot_layout(struct arena *arena, const struct weak *weak, struct 
         const struct mesh mesh = finer.mesh;
         finer.mesh = layout_bisect(arena, &mesh, NULL);
         finer.grid = given->grid;
+        finer.itinerary = given->itinerary;
         pilot.most_excess /= round < MOST_HALVINGS ? 2 : 1;
         if (split_steps(&pilot, &finer)) {
             return finer;

@@ -1,7 +1,6 @@
 /* Only what holds for every sample is refused here; the rest is an outcome of the sample. */
 #include "pde/posed.h"
 
-#include "ode/switches.h"
 #include "pde/analysis.h"
 #include "pde/layout.h"
 #include "pde/scenario.h"
@@ -145,6 +144,19 @@ static bool jumps_within_cells(struct arena *arena, const struct weak *weak,
     return false;
 }
 
+/* True for a jump with u, or at a random time that no itinerary takes up. */
+static bool has_loose_jump(struct arena *arena, const struct pde_model *model)
+{
+    const struct seams seams = analysis_seams(model->graph, layout_data(arena, model), arena);
+    bool any = false;
+    for (const struct seam *seam = seams.items; seam < seams.items + seams.count; seam++) {
+        const uint32_t kinds = seam->jumps ? expr_kinds(model->graph, seam->argument) : 0;
+        any |= kinds & EXPR_STATE || ((kinds & KINDS_OF_SAMPLE) == KINDS_OF_SAMPLE &&
+                                      (kinds != KINDS_OF_SAMPLE || model->as_paper));
+    }
+    return any;
+}
+
 /* The value given on a facet, at a share of the way along it, in the median sample. */
 static double given_value(struct arena *arena, const struct domain *domain, size_t facet,
                           double share, double time)
@@ -247,9 +259,9 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
                   "cannot follow: convergence is slow, and one mesh's error estimate too small. "
                   "A mesh with edges along the jump avoids both.");
     }
-    if (switches_vary(weak->model->graph, arena, layout_data(arena, weak->model))) {
+    if (has_loose_jump(arena, weak->model)) {
         notes_add(warnings,
-                  "The equation jumps with u or at a random time, which no mesh can "
+                  "The equation jumps with u, or at a random time inside a step, which no mesh can "
                   "follow: convergence is slow, and the error estimates do not see the jump.");
     }
     if (weak->continuation.is_exposed) {

@@ -4,7 +4,7 @@
 #include "pde/pulse.h"
 
 #include "ode/switches.h"
-#include "pde/layout.h"
+#include "pde/analysis.h"
 #include "pde/scenario.h"
 
 #include <math.h>
@@ -57,10 +57,11 @@ static bool halve_steps(struct arena *arena, const double *switches, size_t coun
     return grid->elements > before;
 }
 
-bool pulses_resolve(struct arena *arena, const struct pde_model *model, struct grid *grid)
+/* Halves the steps that could miss a pulse. False if some samples still have such steps. */
+static bool resolve(struct arena *arena, const struct pde_model *model, struct expr_list data,
+                    struct grid *grid)
 {
     struct arena *scratch = arena_child(arena);
-    const struct expr_list data = layout_data(scratch, model);
     size_t wanted = FIRST_CALM, changes = 0;
     for (size_t scenario = 0; scenario < wanted && changes < MOST_CHANGES; scenario++) {
         size_t count = 0;
@@ -132,11 +133,16 @@ static struct expr_list find_flanks(struct arena *arena, struct expr_graph *grap
     return (struct expr_list){count, flanks};
 }
 
+struct wandering {
+    bool occurs;   /* a change comes at quite different times in different samples */
+    double length; /* of the briefest pulse, in the sample where it is longest; or infinite */
+};
+
 /* A smooth change must also move by more than its own length, which a random decay seldom does. */
-struct wandering pulses_wandering(struct arena *arena, const struct pde_model *model)
+static struct wandering find_wandering(struct arena *arena, const struct pde_model *model,
+                                       struct expr_list data)
 {
     struct arena *scratch = arena_child(arena);
-    const struct expr_list data = layout_data(scratch, model);
     const struct motion sharp = find_motion(scratch, model, data);
     const struct motion smooth =
         find_motion(scratch, model, find_flanks(scratch, model->graph, data));
@@ -149,8 +155,10 @@ struct wandering pulses_wandering(struct arena *arena, const struct pde_model *m
     return (struct wandering){sharp.distance > far, length};
 }
 
-/* A step that is much longer than a brief pulse has met none, or it would have been halved. */
-void pulses_cover(struct arena *arena, double length, struct grid *grid)
+/* Shortens to a pulse's length the steps in which it may fall. On longer ones a quantity is a rough
+ * function of the pulse's moment, and needs many samples. A step that is much longer than a brief
+ * pulse has met none, or it would have been halved. */
+static void cover(struct arena *arena, double length, struct grid *grid)
 {
     const bool is_broad = BROAD * length >= grid->nodes[grid->elements] - grid->nodes[0];
     size_t *pieces = layout_pieces(arena, grid, 1);
@@ -161,4 +169,55 @@ void pulses_cover(struct arena *arena, double length, struct grid *grid)
         }
     }
     *grid = grid_split(arena, grid, pieces);
+}
+
+/* The data less some of their parts, which each sample is to follow on a grid of its own. */
+struct division {
+    struct expr_list shared, own;
+};
+
+/* Takes out the parts that depend on the sample and time alone: all of them, or only the jumps. */
+static struct division divide(struct arena *arena, const struct pde_model *model, bool takes_all)
+{
+    struct expr_graph *graph = model->graph;
+    const struct expr_list data = layout_data(arena, model);
+    const struct expr_list nodes = expr_reachable(graph, data, arena);
+    expr_id *own = NEW_ARRAY(arena, expr_id, nodes.count);
+    expr_id *ones = NEW_ARRAY(arena, expr_id, nodes.count);
+    size_t count = 0;
+    for (size_t i = 0; i < nodes.count; i++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[i]);
+        if (node.kinds == KINDS_OF_SAMPLE &&
+            (expr_is_jump(node.op) || (takes_all && switches_may_switch(node.op)))) {
+            ones[count] = expr_constant(graph, 1);
+            own[count++] = nodes.ids[i];
+        }
+    }
+    expr_id *shared = NEW_ARRAY(arena, expr_id, data.count);
+    expr_substitute(graph, data, (struct expr_list){count, own}, ones, shared);
+    return (struct division){{data.count, shared}, {count, own}};
+}
+
+/* Samples that share a grid are several times cheaper, so corners and bells stay on it if they can.
+ */
+bool pulses_follow(struct arena *arena, const struct language *language, struct layout *layout)
+{
+    const struct pde_model *model = language->model;
+    const struct grid given = layout->grid;
+    struct division division = divide(arena, model, false);
+    bool is_resolved = resolve(arena, model, division.shared, &layout->grid);
+    if (!is_resolved) {
+        division = divide(arena, model, true);
+        layout->grid = given;
+        is_resolved = resolve(arena, model, division.shared, &layout->grid);
+    }
+    if (division.own.count > 0) {
+        layout->itinerary = itinerary_new(arena, language, division.own);
+    }
+    const struct wandering wandering = find_wandering(arena, model, division.shared);
+    layout->has_wandering_pulse = wandering.occurs || division.own.count > 0;
+    if (is_resolved && wandering.occurs) {
+        cover(arena, wandering.length, &layout->grid);
+    }
+    return is_resolved;
 }

@@ -14,14 +14,22 @@ static double *vectors_of(struct arena *arena, const struct solver *solver, size
     return arena_allocate(arena, count, evaluator_offset(solver->evaluator, 1) * sizeof(double));
 }
 
-static struct trajectory trajectory_new(struct arena *arena, const struct solver *solver)
+/* Makes room for the steps of the sample with these parameters, or NULL for the level's. */
+static void plan_journey(struct solver *solver, const double *parameters)
 {
-    const struct timeline *timeline = &solver->level->timeline;
-    const size_t segment = solver->weigher ? timeline->segment : 1;
-    const size_t segments = (timeline->grid.elements + segment - 1) / segment;
-    return (struct trajectory){
+    if (solver->journey) {
+        arena_free(solver->journey);
+        solver->journey = NULL;
+    }
+    struct arena *arena = solver->journey = arena_child(solver->arena);
+    solver->timeline =
+        parameters ? level_timeline(arena, solver->level, parameters) : solver->level->timeline;
+    const size_t segment = solver->weigher ? solver->timeline.segment : 1;
+    const size_t segments = (solver->timeline.grid.elements + segment - 1) / segment;
+    solver->trajectory = (struct trajectory){
         segment, vectors_of(arena, solver, segment * solver->stepping->system->scheme.stages + 1),
         solver->weigher ? vectors_of(arena, solver, segments) : NULL};
+    solver->time_parts = NULL;
 }
 
 struct solver *solver_new(struct arena *arena, struct level *level, bool errors)
@@ -44,7 +52,7 @@ struct solver *solver_new(struct arena *arena, struct level *level, bool errors)
     if (weak->model->is_parabolic) {
         solver->stepping =
             stepper_new(arena, solver->evaluator, &weak->equation, &coarse->stepping);
-        solver->trajectory = trajectory_new(arena, solver);
+        plan_journey(solver, NULL);
     }
     return solver;
 }
@@ -105,6 +113,9 @@ lane_set solver_open(struct solver *solver, lane_set lanes, size_t attempt)
     if (is_nonlinear) {
         start_from(solver, guesses->items[attempt % guesses->count]);
     }
+    if (solver->level->layout.itinerary.finder) {
+        plan_journey(solver, solver->sample->parameters);
+    }
     memset(solver->outcomes, attempt == 0 ? OUTCOME_SOLVED : OUTCOME_RETRIED, LANE_GROUP);
     lanes &= ~check_diffusion(solver, lanes, step.start);
     lanes &= ~stepper_solve(solver->opening, &step, solver->start, ~lanes, solver->outcomes);
@@ -154,7 +165,7 @@ static double *checkpoint_of(const struct solver *solver, size_t index)
 static lane_set check_growth(struct solver *solver, lane_set lanes, size_t index)
 {
     double excesses[LANE_GROUP];
-    growth_measure(solver->stepping, &solver->level->timeline.steps[index], nodes_of(solver, index),
+    growth_measure(solver->stepping, &solver->timeline.steps[index], nodes_of(solver, index),
                    excesses);
     lane_set failed = 0;
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
@@ -169,7 +180,7 @@ static lane_set check_growth(struct solver *solver, lane_set lanes, size_t index
 
 static void solve_step(struct solver *solver, size_t index)
 {
-    const struct step *step = &solver->level->timeline.steps[index];
+    const struct step *step = &solver->timeline.steps[index];
     const struct system *system = solver->stepping->system;
     lane_set lanes = lanes_in_step(solver, index);
     if (solver->level->coarse->weak->forms[FORM_DOUBT].kinds & EXPR_TIME) {
@@ -216,7 +227,7 @@ static lane_set read_step(struct solver *solver, const struct solved_step *solve
 /* Returns the number of steps that it took. */
 static size_t sweep_forward(struct solver *solver)
 {
-    const struct timeline *timeline = &solver->level->timeline;
+    const struct timeline *timeline = &solver->timeline;
     size_t index = 0;
     for (; index < timeline->grid.elements && lanes_in_step(solver, index); index++) {
         const struct solved_step solved = {solver->evaluator, solver->stepping->system,
@@ -247,7 +258,7 @@ static const struct probe *probe_of(const struct solver *solver, const struct le
 static double *time_parts_of(const struct solver *solver, size_t ledger, size_t lane)
 {
     return solver->time_parts +
-           (ledger * solver->sample->width + lane) * solver->level->layout.grid.elements;
+           (ledger * solver->sample->width + lane) * solver->timeline.grid.elements;
 }
 
 static void store_time_part(const struct solver *solver, size_t index)
@@ -282,8 +293,8 @@ static void sweep_back(struct solver *solver, size_t steps)
             }
         }
         set_weights(solver, solver->weigher->stepping, index);
-        weigher_step(solver->weigher, solver->stepping->system,
-                     &solver->level->timeline.steps[index], nodes_of(solver, index));
+        weigher_step(solver->weigher, solver->stepping->system, &solver->timeline.steps[index],
+                     nodes_of(solver, index));
         if (solver->weigher->localises) {
             store_time_part(solver, index);
         }
@@ -308,7 +319,8 @@ static void store_error(const struct solver *solver, const struct group *group, 
         double *cells = group->batch->contributions + row * layout_cells(layout);
         weigher_share_out(solver->weigher, ledger, lane, factor, cells);
         for (size_t step = 0; step < steps; step++) {
-            cells[layout->mesh.cell_count + step] +=
+            cells[layout->mesh.cell_count +
+                  layout_parent_step(layout, &solver->timeline.grid, step)] +=
                 factor * time_parts_of(solver, index, lane)[step];
         }
     }
@@ -319,10 +331,10 @@ static void estimate_errors(struct solver *solver, const struct group *group, si
     struct weigher *weigher = solver->weigher;
     const struct step opening = opening_step(solver);
     weigher_begin(weigher, group->batch->contributions != NULL);
-    if (weigher->localises && !solver->time_parts) {
-        solver->time_parts = NEW_ARRAY(solver->arena, double,
+    if (weigher->localises && solver->journey && !solver->time_parts) {
+        solver->time_parts = NEW_ARRAY(solver->journey, double,
                                        weigher->ledger_count * solver->sample->width *
-                                           solver->level->layout.grid.elements);
+                                           solver->timeline.grid.elements);
     }
     sweep_back(solver, steps);
     /* No quantity of a parabolic problem is read in the opening step. */

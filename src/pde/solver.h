@@ -25,10 +25,13 @@ struct solver {
     struct stepper *opening, *stepping;
     struct weigher *weigher; /* NULL without error estimates */
     struct reading *readings;
-    double *start; /* the opening step's two nodes: a guess, and the solution */
+    double *start;      /* the opening step's two nodes: a guess, and the solution */
+    double most_excess; /* of growth_measure, beyond which a step fails; 1 at first */
+    /* These are made anew for each sample that has an itinerary. */
+    struct arena *journey;
+    struct timeline timeline;
     struct trajectory trajectory;
     double *time_parts; /* [ledger][lane][step], once contributions are wanted */
-    double most_excess; /* of growth_measure, beyond which a step fails; 1 at first */
     /* Of the group in hand. */
     double excesses[LANE_GROUP]; /* of the step that failed so */
     lane_set unstable;           /* of a stationary problem */

@@ -179,7 +179,7 @@ END_TEST
 
 /** ## What cannot be made safe is said
  *
- * A tiny source that may be anywhere, and a brief pulse that may come at any time, would need a
+ * A tiny source that may be anywhere, and a brief pulse that may sweep by at any time, would need a
  * fine mesh or grid throughout. Wider ones need nothing. An outflow is infinite if its part ends at
  * a jump in the boundary value, but not if the values meet there, or the jump is elsewhere. Each
  * warning is in whole sentences.
@@ -198,7 +198,8 @@ START_TEST(doubts_are_voiced)
         {"pde.source=exp(-((x - a)^2 + (y - t)^2) / 0.01)", NULL},
         {"pde.source=x + y/3 < a", NULL},
         {"pde.diffusion=1 / (2 + 1.8*sin((200 + 20*a) * x))", NULL},
-        {"pde.source=exp(-((t - a) / 1e-5)^2)", "a pulse much shorter than a step"},
+        {"pde.source=exp(-((t - a) / 1e-5)^2)", NULL},
+        {"pde.source=exp(-((t - a - x/1e6) / 1e-5)^2)", "a pulse much shorter than a step"},
         {"pde.source=exp(-((t - a) / 0.05)^2)", NULL},
         {"pde.boundary.left={value: a}", "q is infinite"},
         {"pde.boundary.left={value: a * sin(pi*y)}", NULL},
