@@ -78,7 +78,7 @@ void lookout_arrive(struct lookout *lookout, size_t node, const double *state)
         if (lookout->system->observables[q].kind == OBSERVE_VALUE &&
             lookout->engine->timeline->marks[q] == node) {
             engine_run(lookout->engine, role_watch(q), 0,
-                       &(struct routine_call){.inputs = {state},
+                       &(struct routine_call){.inputs = {state, lookout->engine->initial},
                                               .outputs = {lookout->values + q * LANES}});
         }
     }

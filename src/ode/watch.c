@@ -9,6 +9,7 @@
 
 #include "ode/crossing.h"
 
+#include <math.h>
 #include <string.h>
 
 static expr_id sample_at(const struct element *element, const struct routine *routine, expr_id root,
@@ -108,6 +109,35 @@ static void write_gradient(const struct blueprint *blueprint, expr_id root, expr
     adjoint[system->size] = expr_constant(system->graph, 0);
 }
 
+/* A shared mesh may take a rare sample through a pole, and find no error. Its value is withheld if
+ * some divisor has changed sign since the start, so that a march decides. */
+static expr_id write_value(const struct element *element, const struct observable *observable,
+                           const expr_id *initial)
+{
+    const struct blueprint *blueprint = element->blueprint;
+    const struct system *system = blueprint->system;
+    const struct triggers *triggers = &system->triggers;
+    struct expr_graph *graph = system->graph;
+    struct arena *arena = blueprint->arena;
+    const expr_id time = expr_constant(graph, observable->time);
+    expr_id value = *system_at(system, arena, (struct expr_list){1, &observable->curve}, time,
+                               element->start.ids);
+    if (blueprint->style.own_clocks) {
+        return value;
+    }
+    const expr_id *now = system_at(system, arena, triggers->arguments, time, element->start.ids);
+    const expr_id *first = system_at(system, arena, triggers->arguments,
+                                     expr_constant(graph, system->model->start), initial);
+    for (size_t i = 0; i < triggers->arguments.count; i++) {
+        if (triggers->kinds[i] == TRIGGER_POLE) {
+            const expr_id passed = expr_binary(
+                graph, EXPR_LESS, expr_multiply(graph, first[i], now[i]), expr_constant(graph, 0));
+            value = expr_select(graph, passed, expr_constant(graph, NAN), value);
+        }
+    }
+    return value;
+}
+
 const struct routine *watch_routine(const struct blueprint *blueprint,
                                     const struct observable *observable)
 {
@@ -117,11 +147,13 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
     struct routine_signature signature = {.inputs = {element.start}};
     expr_id cubic[CUBIC_ROWS];
     expr_id peak[PEAK_ROWS];
+    expr_id value = EXPR_NONE;
     const enum observable_kind kind = observable->kind;
     if (kind == OBSERVE_VALUE) {
-        signature.outputs[0] = (struct expr_list){
-            1, system_at(system, blueprint->arena, (struct expr_list){1, &observable->curve},
-                         expr_constant(system->graph, observable->time), element.start.ids)};
+        signature.inputs[1] = (struct expr_list){
+            system->size, system_variables(system, blueprint->arena, system->size)};
+        value = write_value(&element, observable, signature.inputs[1].ids);
+        signature.outputs[0] = (struct expr_list){1, &value};
     } else {
         write_cubic(&element, routine, observable, cubic);
         signature.inputs[1] = element.stages;

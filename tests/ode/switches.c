@@ -197,6 +197,20 @@ START_TEST(infinity_is_not_passed)
 }
 END_TEST
 
+/** One rocket in 250 burns its whole mass, and its speed is then infinite. None of the pilot's does,
+ * so all share a mesh, on which such a sample would step over the pole to a speed much like the rest.
+ */
+START_TEST(a_rare_pole_is_not_passed)
+{
+    const char *const rates[] = {"m': -r, v': r/m", "m': 0, v': r/(m - r*t)"};
+    for (size_t k = 0; k < COUNT_OF(rates); k++) {
+        trial_failure(RUN("r: uniform(0.5, 1.002)", "0, 1", rates[k], "m: 1, v: 0",
+                          "speed: {value: v}", .rmse = 2e-2),
+                      "cannot be continued");
+    }
+}
+END_TEST
+
 /** ## A curve that jumps does not overshoot
  *
  * A cubic through the two sides of a jump rises above both, however short the step. That would
@@ -318,5 +332,5 @@ END_TEST
 CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
         random_times_are_found, state_switches_are_found, marches_refine_between_stops,
         corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
-        infinity_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached, faded_states_revive,
+        infinity_is_not_passed, a_rare_pole_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached, faded_states_revive,
         sliding_is_warned_of, damping_hides_nothing, rare_regimes_shape_the_mesh)
