@@ -62,7 +62,8 @@ static void begin_sighting(struct engine *engine, size_t q, struct sighting *sig
     sighting->complete = observable->kind == OBSERVE_VALUE && engine->timeline->marks[q] == 0;
     if (sighting->complete) {
         engine_run(engine, role_watch(q), 0,
-                   &(struct routine_call){.inputs = {engine->initial, engine->initial}, .outputs = {values}});
+                   &(struct routine_call){.inputs = {engine->initial, engine->initial},
+                                          .outputs = {values}});
     } else if (observable->kind == OBSERVE_EVENT) {
         crossing_begin(sighting->search, observable->crossing, engine->lanes);
     } else if (observable->kind == OBSERVE_PEAK) {
@@ -82,9 +83,10 @@ static bool watch(struct engine *engine, const struct trajectory *trajectory, si
         return false;
     }
     if (kind == OBSERVE_VALUE) {
-        engine_run(engine, role_watch(q), step,
-                   &(struct routine_call){.inputs = {trajectory_start(trajectory, mark), engine->initial},
-                                          .outputs = {values}});
+        engine_run(
+            engine, role_watch(q), step,
+            &(struct routine_call){.inputs = {trajectory_start(trajectory, mark), engine->initial},
+                                   .outputs = {values}});
         return true;
     }
     double *before = sighting->rows[0];

@@ -13,10 +13,8 @@
 static const double FLAT = 1.25;
 static const double FLATTEST = 12;
 
-/* The least rate of decay at which solutions merge, as a share of -g'/g, and its least growth
- * from step to step. */
+/* The least rate of decay at which solutions merge, as a share of -g'/g. */
 static const double MERGING = 0.05;
-static const double QUICKENING = 1.001;
 
 /* An arrival is imminent within this share of the time elapsed, and of the greatest height. */
 static const double SOON = 1e-4;
@@ -32,27 +30,34 @@ static bool stalls(const struct landing *landing, const struct descent *descent)
            fabs(descent->heights[0]) <= descent->tolerance * landing->reach;
 }
 
-/* Far from zero, a rate that does not grow is that of a plain decay past the threshold. */
-static bool may_merge(const struct landing *landing, const struct descent *descent, bool quickens)
+/* `quickening` is the growth of the rate of decay over the step; where solutions merge it is that
+ * of 1/(T - t). Close to zero, a soft landing need not show it, since a stiff state may mask it. */
+static bool may_merge(const struct landing *landing, const struct descent *descent, double power,
+                      double quickening)
 {
     const double *g = descent->heights;
     return descent->decays * g[1] > MERGING * (g[0] - g[2]) &&
-           (quickens || g[2] < LOW * landing->reach);
+           ((power > FLAT && g[2] < LOW * landing->reach) ||
+            (quickening > 1 && pow(quickening, 2 * power) > g[0] / g[2]));
 }
 
-static bool extrapolate(struct landing *landing, const struct descent *descent, bool quickens)
+static bool extrapolate(struct landing *landing, const struct descent *descent, double quickening)
 {
     const double *g = descent->heights;
     const double length = descent->to - descent->from;
     const double power = 2 / ((g[0] + g[1]) / (g[0] - g[1]) - (g[1] + g[2]) / (g[1] - g[2]));
+    if (!(power > 0 && power < FLATTEST)) {
+        return false;
+    }
     const bool flat = power > FLAT;
-    if (!(power > 0 && power < FLATTEST) || (flat && !may_merge(landing, descent, quickens))) {
+    const bool merges = may_merge(landing, descent, power, quickening);
+    if (flat && !merges) {
         return false;
     }
     const double ahead = power * g[2] / (g[1] - g[2]) * length / 2;
     const double precision =
         fmax(1e-2 * descent->tolerance * descent->elapsed, 1e-10 * fabs(descent->to));
-    if (flat) {
+    if (merges) {
         landing->longest = fmax(ahead / 2, precision / 16);
     }
     if (fmax(length, ahead) > fmax(SOON * descent->elapsed, precision) ||
@@ -70,7 +75,7 @@ bool landing_follow(struct landing *landing, const struct descent *descent)
     const double *g = descent->heights;
     const double previous = landing->previous;
     const double rate = descent->decays / (descent->to - descent->from);
-    const bool quickens = rate > QUICKENING * landing->rate;
+    const double quickening = rate / landing->rate;
     landing->rate = rate;
     landing->previous = fabs(g[0]);
     landing->reach = fmax(landing->reach, fabs(g[0]));
@@ -82,5 +87,5 @@ bool landing_follow(struct landing *landing, const struct descent *descent)
         return true;
     }
     const bool falls = g[0] > g[1] && g[1] > g[2] && g[2] > 0;
-    return falls ? extrapolate(landing, descent, quickens) : stalls(landing, descent);
+    return falls ? extrapolate(landing, descent, quickening) : stalls(landing, descent);
 }

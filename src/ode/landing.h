@@ -9,7 +9,7 @@ struct descent {
     double heights[3]; /* at the start, middle and end; positive on the side that it comes from */
     double from, to;
     double elapsed;   /* at `to`, since the start of the interval */
-    double decays;    /* as from the sensor */
+    double decays;    /* as from the sensor, or 0 if solutions cannot merge */
     double tolerance; /* of the march */
 };
 

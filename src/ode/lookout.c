@@ -24,7 +24,7 @@ struct lookout {
     double *values;
     size_t node;   /* last arrived at */
     size_t halves; /* taken in so far */
-    bool rested;
+    bool landed;
 };
 
 struct lookout *lookout_new(struct arena *arena, struct engine *engine)
@@ -58,7 +58,7 @@ void lookout_begin(struct lookout *lookout, struct sighting *sightings, double *
     lookout->sightings = sightings;
     lookout->values = values;
     lookout->halves = 0;
-    lookout->rested = false;
+    lookout->landed = false;
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
         const struct observable *observable = &lookout->system->observables[q];
         if (observable->kind == OBSERVE_EVENT) {
@@ -187,7 +187,7 @@ void lookout_take(struct lookout *lookout, const struct trial *trial, const bool
 static void land(struct lookout *lookout, size_t q, size_t lane)
 {
     const struct post *post = &lookout->posts[q];
-    lookout->rested |= post->landings[lane].rests;
+    lookout->landed = true;
     if (crossing_arrive(lookout->sightings[q].search, lane, post->landings[lane].rests)) {
         post->from[lane] = post->to[lane] = post->landings[lane].time;
     }
@@ -211,7 +211,7 @@ double lookout_approach(struct lookout *lookout, const struct trial *trial, size
                                         .from = trial->times[0][lane],
                                         .to = to,
                                         .elapsed = to - lookout->system->model->start,
-                                        .decays = decays,
+                                        .decays = lookout->system->has_roots ? decays : 0,
                                         .tolerance = tolerance};
         struct landing *landing = &post->landings[lane];
         if (landing_follow(landing, &descent)) {
@@ -252,6 +252,11 @@ bool lookout_needs(const struct lookout *lookout, size_t lane)
     return false;
 }
 
+bool lookout_landed(const struct lookout *lookout)
+{
+    return lookout->landed;
+}
+
 static double event_time(const struct lookout *lookout, size_t q, size_t lane)
 {
     const struct post *post = &lookout->posts[q];
@@ -262,7 +267,7 @@ static double event_time(const struct lookout *lookout, size_t q, size_t lane)
     return search->step[lane] == CROSSING_NONE ? lookout->engine->otherwise[q * LANES + lane] : NAN;
 }
 
-bool lookout_end(struct lookout *lookout)
+void lookout_end(struct lookout *lookout)
 {
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
         const struct observable *observable = &lookout->system->observables[q];
@@ -277,5 +282,4 @@ bool lookout_end(struct lookout *lookout)
                     : observable->sign * heights(&lookout->posts[q], PART_WHOLE)[lane];
         }
     }
-    return lookout->rested;
 }

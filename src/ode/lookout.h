@@ -46,7 +46,9 @@ void lookout_lose(struct lookout *lookout, size_t lane);
 /* Whether some quantity needs the lane to go on. */
 bool lookout_needs(const struct lookout *lookout, size_t lane);
 
-/* Returns whether some event's curve came to rest on zero. */
-bool lookout_end(struct lookout *lookout);
+/* Whether in some lane an event's curve has reached zero without crossing. */
+bool lookout_landed(const struct lookout *lookout);
+
+void lookout_end(struct lookout *lookout);
 
 #endif

@@ -334,12 +334,13 @@ static bool try_steps(struct marcher *marcher, size_t node)
     const double longest = (stop - nodes[node - 1]) / marcher->plan->refinement;
     struct trial *trial = &marcher->trial;
     const size_t lanes = marcher->engine.lanes;
+    const bool to_the_end = marcher->request->witness && !lookout_landed(marcher->lookout);
     bool chosen[LANES];
     bool any = false;
     for (size_t lane = 0; lane < lanes; lane++) {
         const struct pace *pace = &marcher->paces[lane];
         chosen[lane] = marcher->going[lane] && pace->time < stop &&
-                       (marcher->request->witness || lookout_needs(marcher->lookout, lane));
+                       (to_the_end || lookout_needs(marcher->lookout, lane));
         const double to = chosen[lane] ? pace_aim(pace, stop, longest) : pace->time;
         trial->times[0][lane] = pace->time;
         trial->times[1][lane] = pace->time + (to - pace->time) / 2;
@@ -413,7 +414,8 @@ struct march_report march_run(struct marcher *marcher, const struct march_plan *
         }
         lookout_arrive(marcher->lookout, node, marcher->state);
     }
-    marcher->report.rested = lookout_end(marcher->lookout);
+    lookout_end(marcher->lookout);
+    marcher->report.landed = lookout_landed(marcher->lookout);
     const double try_work = march_try_work(plan->method);
     for (size_t lane = 0; lane < request->count; lane++) {
         marcher->report.work += (double)marcher->tries[lane] * try_work;

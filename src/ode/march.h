@@ -42,7 +42,8 @@ struct march_request {
     bool careful;
     struct sighting *sightings;
     double *values; /* as from forward_solve */
-    /* Optional. With it the lanes go on to the end, whatever the quantities need. */
+    /* Optional. With it the lanes go on to the end, whatever the quantities need; unless one lands,
+     * since what follows a landing may be singular. */
     void (*witness)(void *context, const struct march_step *step);
     void *context;
 };
@@ -50,7 +51,7 @@ struct march_request {
 struct march_report {
     double work;            /* modelled, of all the samples */
     bool slid;              /* some lane went to and fro across a switch */
-    bool rested;            /* in some lane an event's curve came to rest on zero */
+    bool landed;            /* in some lane an event's curve reached zero without crossing */
     bool exhausted[LANES];  /* ran out of tries */
     size_t switches[LANES]; /* crossed, or 0 if the lane slid */
 };

@@ -47,7 +47,7 @@ struct findings {
     double stiffness;           /* the most times of decay in a step */
     double growth;              /* the fastest rate */
     double longest[LANE_GROUP]; /* step so far */
-    bool sharp, exhausted, rested;
+    bool sharp, exhausted, landed;
 };
 
 static double *pilot_points(struct arena *arena, size_t dimensions)
@@ -193,7 +193,7 @@ static struct findings explore(struct arena *arena, struct marcher *marcher,
                                           .values = lanes_new(arena, system->observable_count),
                                           .witness = note_step,
                                           .context = &findings});
-    findings.rested = report.rested;
+    findings.landed = report.landed;
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
         findings.exhausted |= report.exhausted[lane];
     }
@@ -222,7 +222,7 @@ static struct grid pinned_uniform(struct arena *arena, const struct ode_model *m
 static enum scheme_kind choose_scheme(const struct findings *findings, bool stiff)
 {
     const struct system *system = findings->plan->method->system;
-    if (stiff || system->triggers.abrupt || findings->rested) {
+    if (stiff || system->triggers.abrupt || findings->landed) {
         return SCHEME_DG1;
     }
     return system->model->parameters.draws.count > 0 ? SCHEME_CG2 : SCHEME_CG3;
@@ -271,7 +271,7 @@ static struct grid lay_grids(struct arena *arena, const struct findings *finding
     const struct grid found = grid_pin(arena, &graded, times, choice->switches);
     choice->steps = mean_steps(findings) / stride;
     const bool apart = (double)(graded.elements - coarse.elements) > APART * choice->steps;
-    choice->marches = system->triggers.abrupt || findings->rested ||
+    choice->marches = system->triggers.abrupt || findings->landed ||
                       (judged && (findings->sharp || apart)) ||
                       (findings->exhausted && model->elements == 0);
     const size_t elements = model->elements ? model->elements : (size_t)choice->steps + 1;

@@ -257,6 +257,24 @@ struct expr_list system_followed(const struct system *system, struct arena *aren
     return (struct expr_list){count, roots};
 }
 
+static bool takes_roots(const struct system *system, struct arena *arena)
+{
+    struct expr_graph *graph = system->graph;
+    const struct expr_list nodes =
+        expr_reachable(graph, (struct expr_list){system->size, system->rates}, arena);
+    for (size_t k = 0; k < nodes.count; k++) {
+        const struct expr_node node = expr_node(graph, nodes.ids[k]);
+        double power = 0;
+        if ((node.op == EXPR_SQRT || node.op == EXPR_POWER) &&
+            (expr_kinds(graph, node.operands[0]) & EXPR_STATE) &&
+            (node.op == EXPR_SQRT || !expr_is_constant(graph, node.operands[1], &power) ||
+             power != floor(power))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 enum status system_make(struct arena *arena, const struct ode_model *model,
                         struct kernel_set *kernels, struct system *system, struct fault *fault)
 {
@@ -282,6 +300,7 @@ enum status system_make(struct arena *arena, const struct ode_model *model,
     TRY(find_positions(system, arena, fault));
     system->linear = degree_in(system, arena, EXPR_STATE) <= 1;
     system->degree = degree_in(system, arena, EXPR_STATE | EXPR_TIME);
+    system->has_roots = takes_roots(system, arena);
     finish_expressions(system, arena, kernels, observables);
     system->triggers = switches_triggers(arena, system->graph, system_followed(system, arena));
     return STATUS_OK;

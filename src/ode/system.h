@@ -42,6 +42,7 @@ struct system {
     struct expr_matrix jacobian; /* row by row */
     bool linear;
     bool has_peaks;
+    bool has_roots; /* of states, in the rates; without them no two solutions merge smoothly */
     struct triggers triggers;
     double degree; /* of the rates as polynomials in states and time, or infinity */
     size_t observable_count;

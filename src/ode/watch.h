@@ -8,9 +8,9 @@
  * fraction, or 0 unless the point lies inside its step. */
 enum { PEAK_HEIGHT, PEAK_STEP, PEAK_FRACTION, PEAK_BEND, PEAK_ROWS };
 
-/* For a value: from the state at its time and the initial one, to that value. For an event: from an element, to the
- * cubic for the crossing search. For a peak: from an element and the peak so far, to the new one;
- * where lanes have their own clocks, that follows the cubic. */
+/* For a value: from the state at its time and the initial one, to that value. For an event: from an
+ * element, to the cubic for the crossing search. For a peak: from an element and the peak so far,
+ * to the new one; where lanes have their own clocks, that follows the cubic. */
 const struct routine *watch_routine(const struct blueprint *blueprint,
                                     const struct observable *observable);
 

@@ -132,6 +132,18 @@ START_TEST(a_rest_is_an_event)
 }
 END_TEST
 
+/** A hound at the speed $v$ catches a hare that starts a unit away, and runs across at speed 1, at
+ * $t = v/(v^2 - 1)$. The equations mean nothing after that, and are not followed there.
+ */
+START_TEST(a_capture_is_an_event)
+{
+    const struct result *result =
+        RUN("v: uniform(1.5, 2)", "0, 10", "x': -v*x/gap, y': v*(t - y)/gap", "x: 1, y: 0",
+            "caught: {when: gap = 0}", "let: {gap: sqrt(x^2 + (t - y)^2)}", 1e-3);
+    assert_answers(result, log(2.4));
+}
+END_TEST
+
 /** An exponential approach never arrives, even where rounding makes the sides equal. Nor does a
  * tank that empties reach a level below its outlet.
  */
@@ -221,6 +233,6 @@ START_TEST(extremes_anywhere)
 END_TEST
 
 CHAPTER("Events and extremes", keys_pick_the_crossing, node_counts_once, close_crossings_are_found,
-        flat_crossings_and_touches, a_rest_is_an_event, an_approach_is_no_event,
-        miscounting_leaves_no_bias, otherwise_stands_in, fast_curves_are_resolved,
-        the_true_peak_is_found, extremes_anywhere)
+        flat_crossings_and_touches, a_rest_is_an_event, a_capture_is_an_event,
+        an_approach_is_no_event, miscounting_leaves_no_bias, otherwise_stands_in,
+        fast_curves_are_resolved, the_true_peak_is_found, extremes_anywhere)

@@ -197,8 +197,9 @@ START_TEST(infinity_is_not_passed)
 }
 END_TEST
 
-/** One rocket in 250 burns its whole mass, and its speed is then infinite. None of the pilot's does,
- * so all share a mesh, on which such a sample would step over the pole to a speed much like the rest.
+/** One rocket in 250 burns its whole mass, and its speed is then infinite. None of the pilot's
+ * does, so all share a mesh, on which such a sample would step over the pole to a speed much like
+ * the rest.
  */
 START_TEST(a_rare_pole_is_not_passed)
 {
@@ -332,5 +333,6 @@ END_TEST
 CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
         random_times_are_found, state_switches_are_found, marches_refine_between_stops,
         corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
-        infinity_is_not_passed, a_rare_pole_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached, faded_states_revive,
-        sliding_is_warned_of, damping_hides_nothing, rare_regimes_shape_the_mesh)
+        infinity_is_not_passed, a_rare_pole_is_not_passed, jumps_do_not_overshoot,
+        thresholds_are_reached, faded_states_revive, sliding_is_warned_of, damping_hides_nothing,
+        rare_regimes_shape_the_mesh)
