@@ -1,10 +1,14 @@
-/* A cell's share is summed in a small dense array, and then scattered. The basis is worked out at
- * each point, which the samples in the lanes share; so a cut cell costs no more than its points. */
+/* A cell's share is a sum of outer products, of test functions with trial functions. These are
+ * listed first, so that entries can be summed in registers. The basis is worked out at each point,
+ * which the samples in the lanes share; so a cut cell costs no more than its points. */
 #include "pde/integrate.h"
 
 #include <string.h>
 
-enum { MOST = ELEMENT_MOST_FUNCTIONS };
+enum { MOST = ELEMENT_MOST_FUNCTIONS, MOST_PRODUCTS = 32 };
+
+/* The entries that are summed at once: as many as AVX2's registers hold. */
+enum { BLOCK = 6 };
 
 /* The arguments of integrate_chunk. */
 struct job {
@@ -12,6 +16,13 @@ struct job {
     const struct integral *integral;
     const double *coefficients;
     double *target;
+};
+
+/* The tests carry the point's weight, and the trials the coefficients. */
+struct products {
+    _Alignas(64) double trials[MOST_PRODUCTS][MOST * LANE_GROUP];
+    double tests[MOST_PRODUCTS][MOST];
+    size_t count;
 };
 
 /* The trial function of a vector's form. */
@@ -34,8 +45,9 @@ WIDTH_GENERIC void add_term(const struct job *job, size_t term, size_t index,
 }
 
 /* Terms with the same derivative of the test function are summed before they meet it. */
-WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restrict local,
-                             size_t tests, size_t trials, size_t width)
+WIDTH_GENERIC void list_point(const struct job *job, size_t index,
+                              struct products *restrict products, size_t tests, size_t trials,
+                              size_t width)
 {
     const struct space *space = job->chunk->space;
     const struct point *point = &job->chunk->points[index];
@@ -46,43 +58,71 @@ WIDTH_GENERIC void add_point(const struct job *job, size_t index, double *restri
     } else {
         element_values(&space->domain->mesh, space->degree, point, basis.of[TAKE_VALUE]);
     }
-    for (size_t term = 0; term < job->integral->term_count;) {
+    for (size_t term = 0; term < job->integral->term_count; products->count++) {
         const enum derivative test = terms[term].test;
-        _Alignas(64) double sums[MOST * LANE_GROUP];
+        double *sums = products->trials[products->count];
         add_term(job, term, index, &basis, true, sums, trials, width);
         for (term++; term < job->integral->term_count && terms[term].test == test; term++) {
             add_term(job, term, index, &basis, false, sums, trials, width);
         }
-#pragma GCC unroll 6
-        for (size_t i = 0; i < tests; i++) {
-            const double weight = point->weight * basis.of[test][i];
-#pragma GCC unroll 6
-            for (size_t j = 0; j < trials; j++) {
-                EACH_LANE (lane, width) {
-                    local[(i * trials + j) * width + lane] += weight * sums[j * width + lane];
-                }
-            }
+        EACH_LANE (i, tests) {
+            products->tests[products->count][i] = point->weight * basis.of[test][i];
         }
     }
 }
 
-WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t trials, size_t width)
+/* Adds a block of the cell's share, from test i and trial j on, to the entries at `places`. */
+WIDTH_GENERIC void add_block(const struct job *job, const struct products *products,
+                             const uint32_t *places, size_t i, size_t j, size_t rows,
+                             size_t columns, size_t width)
+{
+    _Alignas(64) double sums[BLOCK][LANE_GROUP];
+#pragma GCC unroll 6
+    for (size_t k = 0; k < rows * columns; k++) {
+        EACH_LANE (lane, width) {
+            sums[k][lane] = 0;
+        }
+    }
+    size_t p = 0;
+    do {
+#pragma GCC unroll 6
+        for (size_t k = 0; k < rows * columns; k++) {
+            const double test = products->tests[p][i + k / columns];
+            const double *trial = products->trials[p] + (j + k % columns) * width;
+            EACH_LANE (lane, width) {
+                sums[k][lane] += test * trial[lane];
+            }
+        }
+    } while (++p < products->count);
+#pragma GCC unroll 6
+    for (size_t k = 0; k < rows * columns; k++) {
+        double *entry = job->target + places[k] * width;
+        EACH_LANE (lane, width) {
+            entry[lane] += sums[k][lane];
+        }
+    }
+}
+
+/* Blocks of `rows` by `columns` tile a cell's share, and each is contiguous in it. A cell with
+ * many points takes several turns. */
+WIDTH_GENERIC void integrate_cells(const struct job *job, size_t tests, size_t trials, size_t rows,
+                                   size_t columns, size_t width)
 {
     const struct chunk *chunk = job->chunk;
     const uint32_t *places = trials == 1 ? chunk->space->cell_numbers : chunk->space->cell_entries;
     for (size_t index = 0; index < chunk->count;) {
         const size_t cell = chunk->points[index].cell;
-        _Alignas(64) double local[(size_t)MOST * MOST * LANE_GROUP];
-        EACH_LANE (i, tests * trials * width) {
-            local[i] = 0;
+        struct products products;
+        products.count = 0;
+        for (; index < chunk->count && chunk->points[index].cell == cell &&
+               products.count + TAKE_COUNT <= MOST_PRODUCTS;
+             index++) {
+            list_point(job, index, &products, tests, trials, width);
         }
-        for (; index < chunk->count && chunk->points[index].cell == cell; index++) {
-            add_point(job, index, local, tests, trials, width);
-        }
-        for (size_t i = 0; i < tests * trials; i++) {
-            double *entry = job->target + places[cell * tests * trials + i] * width;
-            EACH_LANE (lane, width) {
-                entry[lane] += local[i * width + lane];
+        for (size_t i = 0; i < tests; i += rows) {
+            for (size_t j = 0; j < trials; j += columns) {
+                add_block(job, &products, places + (cell * tests + i) * trials + j, i, j, rows,
+                          columns, width);
             }
         }
     }
@@ -93,17 +133,19 @@ WIDTH_GENERIC void integrate_elements(const struct job *job, bool is_matrix, siz
 {
     const size_t functions = job->chunk->space->functions;
     if (!is_matrix && functions == 3) {
-        integrate_cells(job, 3, 1, width);
+        integrate_cells(job, 3, 1, 3, 1, width);
     } else if (!is_matrix && functions == 6) {
-        integrate_cells(job, 6, 1, width);
+        integrate_cells(job, 6, 1, 6, 1, width);
     } else if (!is_matrix) {
-        integrate_cells(job, functions, 1, width);
+        integrate_cells(job, functions, 1, 1, 1, width);
     } else if (functions == 3) {
-        integrate_cells(job, 3, 3, width);
+        integrate_cells(job, 3, 3, 1, 3, width);
     } else if (functions == 6) {
-        integrate_cells(job, 6, 6, width);
+        integrate_cells(job, 6, 6, 1, 6, width);
+    } else if (functions == 10) {
+        integrate_cells(job, 10, 10, 1, 5, width);
     } else {
-        integrate_cells(job, functions, functions, width);
+        integrate_cells(job, functions, functions, 1, 1, width);
     }
 }
 
