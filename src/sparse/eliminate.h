@@ -6,6 +6,8 @@
  */
 #include "sparse/panels.h"
 
+#include "base/lanes.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -15,14 +17,20 @@
 typedef double vector;
 typedef int64_t truth;
 #define MAGNITUDE(x) fabs(x)
+/* One sample cannot fill a vector, so a tile's columns do. */
+#define ACROSS_COLUMNS _Pragma("omp simd")
+#define PRODUCT_TARGET VECTORISED
 #else
 typedef double vector __attribute__((vector_size(VECTOR_LANES * sizeof(double)), may_alias));
 typedef int64_t truth __attribute__((vector_size(sizeof(vector))));
 #define MAGNITUDE(x) ((vector)((truth)(x)&INT64_MAX))
+#define ACROSS_COLUMNS _Pragma("GCC unroll 4")
+#define PRODUCT_TARGET TARGET
 #endif
 
-/* The sums of a tile stay in registers, of which AVX-512 has twice as many as the others. */
-enum { TILE_COLUMNS = 4, TILE_ROWS = VECTOR_LANES == 8 ? 4 : 2 };
+/* The sums of a tile stay in registers, of which AVX-512 has twice as many as the others. One
+ * sample's row of a tile takes a single register. */
+enum { TILE_COLUMNS = 4, TILE_ROWS = VECTOR_LANES == 8 ? 4 : VECTOR_LANES == 1 ? 6 : 2 };
 
 /* Calls the function on the next tile's columns, of `left` in all. Their number is its last
  * argument, and a constant, so that its loops unroll. */
@@ -51,6 +59,11 @@ INLINE struct factors factors_in(const struct panels *panels, vector *memory)
     return (struct factors){memory,
                             memory + panels->pattern.size,
                             {lower, panels->symmetric ? lower : lower + panels->stored}};
+}
+
+INLINE size_t side_count(const struct factors *factors)
+{
+    return factors->sides[0] == factors->sides[1] ? 1 : 2;
 }
 
 INLINE vector load(const double *rows, int32_t row, size_t width)
@@ -85,24 +98,36 @@ INLINE void subtract_tile(const struct product *product, const vector *scaled,
 {
     const vector *own = product->own + row * product->stride;
     vector sums[TILE_ROWS][TILE_COLUMNS];
-#pragma GCC unroll 16
-    for (size_t k = 0; k < rows * columns; k++) {
-        sums[k / columns][k % columns] = own[k / columns * product->stride] * scaled[k % columns];
-    }
-    for (size_t p = 1; p < product->depth; p++) {
-#pragma GCC unroll 16
-        for (size_t k = 0; k < rows * columns; k++) {
-            sums[k / columns][k % columns] +=
-                own[k / columns * product->stride + p] * scaled[p * columns + k % columns];
+#pragma GCC unroll 6
+    for (size_t i = 0; i < rows; i++) {
+        ACROSS_COLUMNS
+        for (size_t j = 0; j < columns; j++) {
+            sums[i][j] = own[i * product->stride] * scaled[j];
         }
     }
-#pragma GCC unroll 4
+    for (size_t p = 1; p < product->depth; p++) {
+#pragma GCC unroll 6
+        for (size_t i = 0; i < rows; i++) {
+            ACROSS_COLUMNS
+            for (size_t j = 0; j < columns; j++) {
+                sums[i][j] += own[i * product->stride + p] * scaled[p * columns + j];
+            }
+        }
+    }
+#pragma GCC unroll 6
     for (size_t i = 0; i < rows; i++) {
         vector *target =
             product->target + (size_t)product->places[row + i] * product->target_stride;
+        if (VECTOR_LANES == 1 && offsets[columns - 1] - offsets[0] == columns - 1) {
+            ACROSS_COLUMNS
+            for (size_t j = 0; j < columns; j++) {
+                target[offsets[0] + j] -= sums[i][j];
+            }
+        } else {
 #pragma GCC unroll 4
-        for (size_t j = 0; j < columns; j++) {
-            target[offsets[j]] -= sums[i][j];
+            for (size_t j = 0; j < columns; j++) {
+                target[offsets[j]] -= sums[i][j];
+            }
         }
     }
 }
@@ -134,12 +159,11 @@ INLINE void subtract_columns(const struct product *product, size_t first, size_t
 }
 
 /* Applies an update whose rows are `stride` apart to both sides of the panel. */
-TARGET static void subtract(const struct factors *factors, const struct panel *panel,
-                            const struct panel_update *update, size_t stride)
+PRODUCT_TARGET static void subtract(const struct factors *factors, const struct panel *panel,
+                                    const struct panel_update *update, size_t stride)
 {
-    const size_t sides = factors->sides[0] == factors->sides[1] ? 1 : 2;
     const size_t columns = (size_t)update->columns;
-    for (size_t side = 0; side < sides; side++) {
+    for (size_t side = 0; side < side_count(factors); side++) {
         const struct product product = {.own = factors->sides[side] + update->start,
                                         .other = factors->sides[1 - side] + update->start,
                                         .inverses = factors->inverses + update->first_pivot,
@@ -155,25 +179,48 @@ TARGET static void subtract(const struct factors *factors, const struct panel *p
     }
 }
 
-/* Updates the panel's columns from `first` up to `end` by its own from `from` up to `first`. */
+/* Updates the panel's columns from `first` up to `end` by all its own before them. */
 INLINE void subtract_own(const struct panels *panels, const struct factors *factors,
-                         const struct panel *panel, size_t from, size_t first, size_t end)
+                         const struct panel *panel, size_t first, size_t end)
 {
-    if (from < first) {
-        const struct panel_update update = {.start = panel->start + first * panel->columns + from,
-                                            .places = panels->counting + first,
-                                            .first_pivot = (int32_t)(panel->first_pivot + from),
-                                            .depth = (int32_t)(first - from),
-                                            .rows = (int32_t)(panel->rows - first),
-                                            .columns = (int32_t)(end - first)};
-        subtract(factors, panel, &update, panel->columns);
+    const struct panel_update update = {.start = panel->start + first * panel->columns,
+                                        .places = panels->counting + first,
+                                        .first_pivot = (int32_t)panel->first_pivot,
+                                        .depth = (int32_t)first,
+                                        .rows = (int32_t)(panel->rows - first),
+                                        .columns = (int32_t)(end - first)};
+    subtract(factors, panel, &update, panel->columns);
+}
+
+/* Updates the last of `count` columns from `first` on by the others, and inverts its pivot. */
+INLINE void finish_column(const struct factors *factors, const struct panel *panel, size_t first,
+                          size_t count)
+{
+    const size_t last = count - 1, stride = panel->columns, rows = panel->rows - first - last;
+    const size_t start = panel->start + (first + last) * stride + first;
+    vector *inverses = factors->inverses + panel->first_pivot + first;
+    for (size_t side = 0; last > 0 && side < side_count(factors); side++) {
+        vector scaled[TILE_COLUMNS], *row = factors->sides[side] + start;
+#pragma GCC unroll 4
+        for (size_t p = 0; p < last; p++) {
+            scaled[p] = factors->sides[1 - side][start + p] * inverses[p];
+        }
+        for (size_t i = 0; i < rows; i++, row += stride) {
+            vector rest = row[last];
+#pragma GCC unroll 4
+            for (size_t p = 0; p < last; p++) {
+                rest -= row[p] * scaled[p];
+            }
+            row[last] = rest;
+        }
     }
+    inverses[last] = 1 / factors->sides[0][start + last];
 }
 
 INLINE void eliminate_panel(const struct panels *panels, const struct factors *factors,
                             const struct panel *panel, const double *values, size_t width)
 {
-    for (size_t side = 0; side < (panels->symmetric ? 1 : 2); side++) {
+    for (size_t side = 0; side < side_count(factors); side++) {
         vector *block = factors->sides[side] + panel->start;
         memset(block, 0, panel->rows * panel->columns * sizeof *block);
         for (size_t i = 0; i < panel->entry_count; i++) {
@@ -186,11 +233,11 @@ INLINE void eliminate_panel(const struct panels *panels, const struct factors *f
     for (size_t first = 0; first < panel->columns; first += TILE_COLUMNS) {
         const size_t end =
             first + TILE_COLUMNS < panel->columns ? first + TILE_COLUMNS : panel->columns;
-        subtract_own(panels, factors, panel, 0, first, end);
-        for (size_t column = first; column < end; column++) {
-            subtract_own(panels, factors, panel, first, column, column + 1);
-            const vector pivot = factors->sides[0][panel->start + column * (panel->columns + 1)];
-            factors->inverses[panel->first_pivot + column] = 1 / pivot;
+        if (first > 0) {
+            subtract_own(panels, factors, panel, first, end);
+        }
+        for (size_t count = 1; count <= end - first; count++) {
+            WITH_COLUMNS(count, finish_column, factors, panel, first);
         }
     }
 }
