@@ -13,7 +13,7 @@
 static const double most_entries_in_lanes = 5e6;
 
 /* Multiply-adds per entry of the factor, above which a lone system goes to SuiteSparse. */
-static const double suite_density = 110;
+static const double suite_density = 150;
 
 size_t sparse_eliminators(const struct eliminator *eliminators[SPARSE_MOST_ELIMINATORS])
 {
@@ -32,7 +32,7 @@ size_t sparse_eliminators(const struct eliminator *eliminators[SPARSE_MOST_ELIMI
 }
 
 static const struct sparse_plan *plan_new(struct arena *arena, const struct sparse_pattern *pattern,
-                                          bool symmetric, const struct analysis *analysis,
+                                          bool symmetric, struct analysis *analysis,
                                           const struct eliminator *eliminator)
 {
     blas_confine(arena);
@@ -48,6 +48,8 @@ static const struct sparse_plan *plan_new(struct arena *arena, const struct spar
         .eliminator = eliminator};
     if (eliminator != NULL) {
         plan->panels = panels_new(arena, &plan->pattern, analysis, symmetric);
+    } else if (symmetric) {
+        analysis_pad(arena, analysis);
     }
     return plan;
 }
@@ -56,8 +58,7 @@ const struct sparse_plan *sparse_plan_using(struct arena *arena,
                                             const struct sparse_pattern *pattern, bool symmetric,
                                             const struct eliminator *eliminator)
 {
-    return plan_new(arena, pattern, symmetric, analysis_new(arena, pattern, eliminator == NULL),
-                    eliminator);
+    return plan_new(arena, pattern, symmetric, analysis_new(arena, pattern), eliminator);
 }
 
 static const struct eliminator *choose(const struct analysis *analysis, bool symmetric,
@@ -74,14 +75,8 @@ static const struct eliminator *choose(const struct analysis *analysis, bool sym
 const struct sparse_plan *sparse_plan_new(struct arena *arena, const struct sparse_pattern *pattern,
                                           bool symmetric, size_t width)
 {
-    struct arena *trial = arena_child(arena);
-    const struct analysis *analysis = analysis_new(trial, pattern, false);
-    const struct eliminator *eliminator = choose(analysis, symmetric, width);
-    if (eliminator == NULL && symmetric) {
-        arena_free(trial);
-        analysis = analysis_new(arena, pattern, true);
-    }
-    return plan_new(arena, pattern, symmetric, analysis, eliminator);
+    struct analysis *analysis = analysis_new(arena, pattern);
+    return plan_new(arena, pattern, symmetric, analysis, choose(analysis, symmetric, width));
 }
 
 size_t sparse_plan_width(const struct sparse_plan *plan)
@@ -97,7 +92,7 @@ struct prices {
 
 static struct prices prices_of(const struct sparse_plan *plan)
 {
-    static const struct prices lanes = {2, 0.6, 0.03, 1, 0.4}, scalar = {12, 2, 0.2, 6, 1},
+    static const struct prices lanes = {2, 0.6, 0.03, 1, 0.4}, scalar = {12, 2, 0.1, 6, 1},
                                cholmod = {100, 6, 0.15, 30, 1.5}, umfpack = {200, 8, 0.15, 40, 5};
     if (plan->eliminator != NULL) {
         return plan->width > 1 ? lanes : scalar;

@@ -1,9 +1,11 @@
 /* SuiteSparse stores columns where we store rows, so the matrix that it sees is our transpose.
  *
- * The order is always AMD's. METIS saves work on the very largest meshes, but draws on the C
- * library's shared random numbers, so that two runs in one process could change each other's.
+ * The order is AMD's, or a nested dissection's where that takes fewer operations: half or less on
+ * a large box of quadratic elements, but more on a mesh made by bisection.
  */
 #include "sparse/suite.h"
+
+#include "sparse/dissect.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,6 +15,9 @@
 #endif
 
 typedef SuiteSparse_long suite_index;
+
+/* Multiply-adds per entry of AMD's factor, below which no other order repays the search. */
+static const double dissection_density = 25;
 
 /* One thread's use of CHOLMOD, and everything that it allocates. */
 struct session {
@@ -56,7 +61,6 @@ static struct session *session_new(struct arena *arena)
     session->common.supernodal = CHOLMOD_SUPERNODAL;
     session->common.quick_return_if_not_posdef = true;
     session->common.nmethods = 1;
-    session->common.method[0].ordering = CHOLMOD_AMD;
     return session;
 }
 
@@ -77,8 +81,60 @@ static suite_index *widen(struct arena *arena, const int32_t *indices, size_t co
     return wide;
 }
 
-const struct analysis *analysis_new(struct arena *arena, const struct sparse_pattern *pattern,
-                                    bool for_blas)
+/* A child that is charged with the work space of an ordering or an analysis. */
+static struct arena *charged_child(struct arena *arena, const cholmod_sparse *matrix)
+{
+    struct arena *child = arena_child(arena);
+    arena_charge(child, (2 * matrix->nzmax + 16 * matrix->nrow) * sizeof(suite_index));
+    return child;
+}
+
+/* The shape of the factor in the given order, or in AMD's for NULL. */
+static struct session *analyse(struct arena *arena, cholmod_sparse *matrix, suite_index *order,
+                               bool for_blas)
+{
+    struct session *session = session_new(arena_child(arena));
+    cholmod_common *common = &session->common;
+    common->method[0].ordering = order != NULL ? CHOLMOD_GIVEN : CHOLMOD_AMD;
+    if (!for_blas) {
+        memcpy(common->nrelax, (size_t[]){2, 4, 16}, sizeof common->nrelax);
+        memcpy(common->zrelax, (double[]){0.2, 0.05, 0.02}, sizeof common->zrelax);
+    }
+    struct arena *passing = charged_child(arena, matrix);
+    session->factor = cholmod_l_analyze_p(matrix, order, NULL, 0, common);
+    session_check(session);
+    cholmod_l_free_work(common);
+    arena_free(passing);
+    arena_charge(session->arena, common->memory_inuse);
+    return session;
+}
+
+/* Within a stage of the dissection, rows are taken by least degree. */
+static suite_index *dissected_order(struct arena *arena, const struct sparse_pattern *pattern,
+                                    cholmod_sparse *matrix)
+{
+    suite_index *order = NEW_ARRAY(arena, suite_index, pattern->size);
+    struct arena *passing = charged_child(arena, matrix);
+    suite_index *stages = widen(passing, dissect(passing, pattern), pattern->size);
+    struct session *session = session_new(passing);
+    cholmod_l_camd(matrix, NULL, 0, stages, order, &session->common);
+    session_check(session);
+    arena_free(passing);
+    return order;
+}
+
+static void adopt(struct analysis *analysis, struct session *session)
+{
+    if (analysis->factor != NULL) {
+        arena_free(analysis->factor_arena);
+    }
+    analysis->factor_arena = session->arena;
+    analysis->factor = session->factor;
+    analysis->entries = session->common.lnz;
+    analysis->products = session->common.fl / 2;
+}
+
+struct analysis *analysis_new(struct arena *arena, const struct sparse_pattern *pattern)
 {
     const size_t size = pattern->size, entries = (size_t)pattern->row_starts[size];
     struct analysis *analysis = NEW(arena, struct analysis);
@@ -93,22 +149,23 @@ const struct analysis *analysis_new(struct arena *arena, const struct sparse_pat
                                         .dtype = CHOLMOD_DOUBLE,
                                         .sorted = true,
                                         .packed = true};
-    struct session *session = session_new(arena);
-    cholmod_common *common = &session->common;
-    if (!for_blas) {
-        memcpy(common->nrelax, (size_t[]){2, 4, 16}, sizeof common->nrelax);
-        memcpy(common->zrelax, (double[]){0.2, 0.05, 0.02}, sizeof common->zrelax);
+    adopt(analysis, analyse(arena, &analysis->matrix, NULL, false));
+    if (analysis->products > dissection_density * analysis->entries) {
+        struct arena *trial = arena_child(arena);
+        struct session *rival = analyse(trial, &analysis->matrix,
+                                        dissected_order(trial, pattern, &analysis->matrix), false);
+        if (rival->common.fl / 2 < analysis->products) {
+            adopt(analysis, rival);
+        } else {
+            arena_free(trial);
+        }
     }
-    struct arena *passing = arena_child(arena);
-    arena_charge(passing, (2 * entries + 16 * size) * sizeof(suite_index));
-    analysis->factor = session->factor = cholmod_l_analyze(&analysis->matrix, common);
-    session_check(session);
-    cholmod_l_free_work(common);
-    arena_free(passing);
-    arena_charge(arena, common->memory_inuse);
-    analysis->entries = common->lnz;
-    analysis->products = common->fl / 2;
     return analysis;
+}
+
+void analysis_pad(struct arena *arena, struct analysis *analysis)
+{
+    adopt(analysis, analyse(arena, &analysis->matrix, analysis->factor->Perm, true));
 }
 
 static void release_pivoted(void *resource)

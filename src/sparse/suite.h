@@ -10,13 +10,15 @@
 struct analysis {
     cholmod_sparse matrix;  /* the pattern's rows as columns, without values */
     cholmod_factor *factor; /* supernodal and symbolic */
-    double entries;         /* of the triangular factor */
-    double products;        /* multiply-adds that make it */
+    struct arena *factor_arena;
+    double entries;  /* of the triangular factor */
+    double products; /* multiply-adds that make it */
 };
 
-/* `for_blas` pads supernodes with zeros until they are large enough to repay calls to BLAS. */
-const struct analysis *analysis_new(struct arena *arena, const struct sparse_pattern *pattern,
-                                    bool for_blas);
+struct analysis *analysis_new(struct arena *arena, const struct sparse_pattern *pattern);
+
+/* Pads the supernodes with zeros until they are large enough to repay calls to BLAS. */
+void analysis_pad(struct arena *arena, struct analysis *analysis);
 
 enum suite_method {
     SUITE_CHOLESKY, /* CHOLMOD, and the next method if the matrix is not positive definite */
