@@ -89,6 +89,15 @@ static struct tally variance_change(const struct pair *pair, struct arena *arena
     return tally;
 }
 
+/* A heavy tail keeps variance beyond the largest sample. With a power law of index a, that part is
+ * 2 / (a - 2) standard errors as measured, and the kurtosis of n samples grows as n^(4 / a - 1). */
+static double tail_margin(const struct tally *tally)
+{
+    const double excess = tally_kurtosis(tally) / 3;
+    const double growth = excess > 1 ? log(excess) / log((double)tally->count) : 0;
+    return (1 + growth) / (1 - growth);
+}
+
 static struct statistic estimate_sd(const struct hierarchy *hierarchy, size_t quantity,
                                     struct arena *arena)
 {
@@ -103,6 +112,7 @@ static struct statistic estimate_sd(const struct hierarchy *hierarchy, size_t qu
         variance += last;
         noise += hierarchy_mean_variance(hierarchy, &change);
     }
+    noise *= hierarchy->standings[quantity].has_gap ? 1 : pow(tail_margin(base), 2);
     const double error = sqrt(noise + last * last / 4), sd = sqrt(fmax(variance, 0));
     return (struct statistic){.estimate = sd,
                               .error = error > 0 ? error / fmax(2 * sd, sqrt(error)) : 0};

@@ -358,6 +358,31 @@ START_TEST(spread_errors_are_honest)
 }
 END_TEST
 
+static double pareto(const double u[2], double h)
+{
+    (void)h;
+    return pow(u[0], -1 / 3.);
+}
+
+/** ## The sd of a heavy tail
+ *
+ * A Pareto law of index 3 has the variance 3/4 and no fourth moment, so samples underrate both
+ * the sd and its error. The error must allow for that, and still say something.
+ */
+START_TEST(sd_of_a_heavy_tail_is_honest)
+{
+    struct toy toy = {pareto, .goal.rmse = 0.05};
+    int held = 0, sharp = 0;
+    for (toy.settings.seed = 0; toy.settings.seed < 100; toy.settings.seed++) {
+        const struct statistic sd = toy_run(&toy)->quantities->sd;
+        held += fabs(sd.estimate - sqrt(0.75)) < 2 * sd.error;
+        sharp += sd.error < 0.15;
+    }
+    ck_assert_int_ge(held, 88);
+    ck_assert_int_ge(sharp, 50);
+}
+END_TEST
+
 static double excess(const double u[2], double h)
 {
     return fmax(u[0] + 2e-3 * h - 0.6, 0);
@@ -403,6 +428,6 @@ CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_
         bias_is_found_without_estimates, heavy_tail_is_sampled_enough,
         jump_is_not_mistaken_for_convergence, rare_outcome_is_found, rare_samples_are_searched_for,
         agreement_of_coarse_meshes_is_doubted, noisy_levels_are_left_out,
-        large_mean_keeps_its_variance, spread_errors_are_honest,
+        large_mean_keeps_its_variance, spread_errors_are_honest, sd_of_a_heavy_tail_is_honest,
         relative_tolerance_finds_a_rare_outcome, rounding_raises_no_doubt,
         probability_at_an_atom_is_honest, extreme_quantiles_get_samples_or_a_warning)
