@@ -28,6 +28,9 @@ static const double MOST_GROWTHS = 2;
 /* On the tiny step that passes a pole, growth of this order is a blow-up. */
 static const double GROWTHS_AT_POLE = 1e-2;
 
+/* Across a corner the whole step and its halves may agree by chance, so they must agree better. */
+static const double CORNER_MARGIN = 30;
+
 /* For the model of work. */
 static const double NEWTON_ITERATIONS = 4;
 static const double PACING_WORK = 60;
@@ -166,11 +169,11 @@ static void solve_part(struct marcher *marcher, enum part part)
     }
 }
 
-static bool passes_pole(const struct marcher *marcher, size_t lane)
+static bool passes(const struct marcher *marcher, size_t lane, enum trigger_kind kind)
 {
     const struct triggers *triggers = &marcher->system->triggers;
     for (size_t i = 0; i < triggers->arguments.count; i++) {
-        if (triggers->kinds[i] == TRIGGER_POLE &&
+        if (triggers->kinds[i] == kind &&
             marcher->sensed[(SENSOR_ALARMS + i) * LANES + lane] == ALARM_CROSSED) {
             return true;
         }
@@ -183,8 +186,9 @@ static bool passes_pole(const struct marcher *marcher, size_t lane)
 static double lane_excess(const struct marcher *marcher, size_t lane, double length)
 {
     const struct march_plan *plan = marcher->plan;
-    double excess = marcher->excess[lane];
-    if (passes_pole(marcher, lane) &&
+    const bool cornered = plan->minds_corners && passes(marcher, lane, TRIGGER_CORNER);
+    double excess = marcher->excess[lane] * (cornered ? CORNER_MARGIN : 1);
+    if (passes(marcher, lane, TRIGGER_POLE) &&
         marcher->sensed[SENSOR_GROWTHS * LANES + lane] > GROWTHS_AT_POLE) {
         return INFINITY;
     }
@@ -286,7 +290,7 @@ static bool decide(struct marcher *marcher, size_t lane)
                                lane_excess(marcher, lane, to - pace->time), alarm);
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
-        const bool pole = passes_pole(marcher, lane);
+        const bool pole = passes(marcher, lane, TRIGGER_POLE);
         if (pole || alarm != ALARM_NONE) {
             lookout_straighten(marcher->lookout, lane, pole);
         }

@@ -19,6 +19,9 @@ enum { FIRST_PIECES = 32 };
 /* A smooth change is sudden if its argument moves by 1 within this share of the interval. */
 static const double SUDDEN = 1e-3;
 
+/* A lower power has tails that any mesh feels. */
+static const double HIGH_POWER = 50;
+
 struct places {
     double *items;
     size_t count, capacity;
@@ -187,17 +190,32 @@ static void add_phase(const struct builder *builder, expr_id phase, expr_id coun
     }
 }
 
+/* A high power is a bell too, as the exponential of b log |a|; so is one whose exponent varies. */
+static expr_id bell_argument(struct expr_graph *graph, struct expr_node node)
+{
+    double exponent = 0;
+    if (node.op != EXPR_POWER) {
+        return is_smooth_switch(node.op) ? node.operands[0] : EXPR_NONE;
+    }
+    if (expr_is_constant(graph, node.operands[1], &exponent) && fabs(exponent) < HIGH_POWER) {
+        return EXPR_NONE;
+    }
+    const expr_id size = expr_unary(graph, EXPR_ABS, node.operands[0]);
+    return expr_multiply(graph, node.operands[1], expr_unary(graph, EXPR_LOG, size));
+}
+
 static void add_node(const struct builder *builder, expr_id id)
 {
     struct expr_graph *graph = builder->graph;
     const struct switch_search *search = builder->search;
     const struct expr_node node = expr_node(graph, id);
-    const bool smooth = is_smooth_switch(node.op);
-    if (smooth ? !search->sudden : !switches_may_switch(node.op)) {
+    const expr_id bell = search->sudden ? bell_argument(graph, node) : EXPR_NONE;
+    const bool smooth = bell != EXPR_NONE;
+    if (!smooth && !expr_is_jump(node.op) && !expr_is_corner(node.op)) {
         return;
     }
     const expr_id zero = expr_constant(graph, 0);
-    const expr_id argument = expr_argument(graph, node);
+    const expr_id argument = smooth ? bell : expr_argument(graph, node);
     const expr_id slope = expr_derivative(graph, argument, search->variable);
     if (expr_kinds(graph, slope) & expr_kinds(graph, search->variable)) {
         add_phase(builder, expr_binary(graph, EXPR_LESS, zero, slope), zero);
@@ -331,6 +349,7 @@ struct triggers switches_triggers(struct arena *arena, struct expr_graph *graph,
             kinds[triggers.arguments.count] = trigger.kind;
             arguments[triggers.arguments.count++] = trigger.argument;
             triggers.abrupt |= trigger.kind == TRIGGER_SIGN || trigger.kind == TRIGGER_VALUE;
+            triggers.cornered |= trigger.kind == TRIGGER_CORNER;
             triggers.dormant |= trigger.kind == TRIGGER_CORNER || trigger.kind == TRIGGER_SMOOTH;
         }
     }

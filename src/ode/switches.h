@@ -43,8 +43,9 @@ enum trigger_kind {
 struct triggers {
     struct expr_list arguments;
     const enum trigger_kind *kinds;
-    bool abrupt;  /* some are of the first two kinds */
-    bool dormant; /* some are of the next two, and may do nothing until a threshold is passed */
+    bool abrupt;   /* some are of the first two kinds */
+    bool dormant;  /* some are of the next two, and may do nothing until a threshold is passed */
+    bool cornered; /* some are corners */
 };
 
 /* Those beneath the roots that depend on a state, or on time and a random parameter; and poles in

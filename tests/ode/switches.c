@@ -58,6 +58,33 @@ START_TEST(pulses_in_time_are_felt)
 }
 END_TEST
 
+/** So do those of a power, which every coarse mesh here would miss. Over a period, the mean of
+ * $\sin^{2n}$ is $\binom{2n}{n} / 4^n$.
+ */
+START_TEST(powers_are_bells)
+{
+    assert_answers(RUN(NULL, "0, 16", "y': sin(pi*(t + 0.42))^10000", "y: 1", "born: {value: y}"),
+                   1 + 16 * exp(lgamma(10001) - 2 * lgamma(5001) - 10000 * log(2)));
+    assert_answers(RUN(NULL, "0, 100", "y': 2^(-((t - 37.3)/0.002)^2)", "y: 1", "end: {value: y}"),
+                   1 + 0.002 * sqrt(PI / log(2)));
+}
+END_TEST
+
+/** ## A corner at the end of a long step
+ *
+ * A store is drawn at the rate $k$ down to its last unit, which then decays. Its integral is
+ * $45000.5/k$. A march by cG(2) would run past that unit and stay below zero ever after.
+ */
+START_TEST(a_store_is_not_overdrawn)
+{
+    const struct result *result = RUN("k: uniform(0.5, 1)", "0, 6e4", "v': '-k*min(1, max(v, 0))'",
+                                      "v: 300", "area: {integral: v}", .rmse = 100);
+    assert_answers(result, 90001 * log(2));
+    ck_assert(marched(result));
+    ck_assert(notes_mention(&result->notes, "dG1"));
+}
+END_TEST
+
 /** ## Switches at a random time
  *
  * No shared mesh has a node there, so each sample takes steps of its own. That goes for a jump, a
@@ -331,8 +358,9 @@ START_TEST(rare_regimes_shape_the_mesh)
 END_TEST
 
 CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_felt,
-        random_times_are_found, state_switches_are_found, marches_refine_between_stops,
-        corners_share_a_mesh, marches_mind_corners, poles_are_not_stepped_over,
-        infinity_is_not_passed, a_rare_pole_is_not_passed, jumps_do_not_overshoot,
-        thresholds_are_reached, faded_states_revive, sliding_is_warned_of, damping_hides_nothing,
+        powers_are_bells, a_store_is_not_overdrawn, random_times_are_found,
+        state_switches_are_found, marches_refine_between_stops, corners_share_a_mesh,
+        marches_mind_corners, poles_are_not_stepped_over, infinity_is_not_passed,
+        a_rare_pole_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached,
+        faded_states_revive, sliding_is_warned_of, damping_hides_nothing,
         rare_regimes_shape_the_mesh)
