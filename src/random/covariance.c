@@ -15,8 +15,8 @@
 #include <gsl/gsl_sf_gamma.h>
 #include <math.h>
 
-/* Gauss's rule of this order is exact to rounding over this span of t. */
-enum { GAUSS_POINTS = 16, WIDEST_SPAN = 8 };
+/* Gauss's rules of these orders are exact to rounding over these spans of t. */
+enum { NARROW_POINTS = 16, NARROW_SPAN = 8, WIDE_POINTS = 32, WIDEST_SPAN = 28 };
 
 /* Numbers below this are set to 0 before they breed subnormal ones, which are slow. */
 static const double negligible = 1e-70;
@@ -89,8 +89,18 @@ static double span_after(double start, double scale)
     return fmin(fmax(start, scale), WIDEST_SPAN);
 }
 
-static void free_rule(void *rule)
+static size_t points_over(double span)
 {
+    return span <= NARROW_SPAN ? NARROW_POINTS : WIDE_POINTS;
+}
+
+static void lay_span(double start, double span, double *nodes, double *weights)
+{
+    /* GSL has both rules ready made, so the call allocates nothing and cannot fail. */
+    gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(points_over(span));
+    for (size_t i = 0; i < points_over(span); i++) {
+        gsl_integration_glfixed_point(start, start + span, i, &nodes[i], &weights[i], rule);
+    }
     gsl_integration_glfixed_table_free(rule);
 }
 
@@ -100,27 +110,28 @@ static struct frequencies frequencies_new(const struct field_law *law, const str
     const double scale = axis->half_width / law->length * fmin(1, sqrt(2 * smoothness_of(law)));
     const double end = 3 * (double)axis->degrees + 200;
     size_t count = 0;
-    for (double start = 0; start < end; count += GAUSS_POINTS) {
+    for (double start = 0; start < end;) {
+        count += points_over(span_after(start, scale));
         start += span_after(start, scale);
+    }
+    double *nodes = NEW_ARRAY(arena, double, count), *weights = NEW_ARRAY(arena, double, count);
+    double *bessels = NEW_ARRAY(arena, double, axis->degrees), start = 0;
+    for (size_t first = 0; first < count;) {
+        const double span = span_after(start, scale);
+        lay_span(start, span, nodes + first, weights + first);
+        first += points_over(span);
+        start += span;
     }
     const struct frequencies result = {count, NEW_ARRAY(arena, double, count),
                                        NEW_ARRAY(arena, double, count * axis->degrees)};
-    double *bessels = NEW_ARRAY(arena, double, axis->degrees), start = 0;
-    /* GSL has this rule ready made, so the call allocates nothing and cannot fail. */
-    gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(GAUSS_POINTS);
-    arena_defer(arena, free_rule, rule);
     for (size_t node = 0; node < count; node++) {
-        const double stop = start + span_after(start, scale);
-        double t, weight;
-        gsl_integration_glfixed_point(start, stop, node % GAUSS_POINTS, &t, &weight, rule);
-        result.squares[node] = pow(t / axis->half_width, 2);
-        spherical_bessels(t, axis->degrees, bessels);
+        result.squares[node] = pow(nodes[node] / axis->half_width, 2);
+        spherical_bessels(nodes[node], axis->degrees, bessels);
         for (size_t i = 0; i < axis->degrees; i++) {
             result.transforms[i * count + node] =
                 (i & 2 ? -1 : 1) * bessels[i] *
-                sqrt((double)(2 * i + 1) * weight / (M_PI * axis->half_width));
+                sqrt((double)(2 * i + 1) * weights[node] / (M_PI * axis->half_width));
         }
-        start = (node + 1) % GAUSS_POINTS == 0 ? stop : start;
     }
     return result;
 }
