@@ -71,7 +71,8 @@ AMLMC_NEED_LIBRARY([SuiteSparse], [suitesparse],
   ["$amlmc_sparse" 'UMFPACK CHOLMOD AMD SuiteSparse_config' \
    "-I/usr/include/suitesparse $amlmc_sparse" "-I/usr/local/include/suitesparse $amlmc_sparse" \
    "-I$amlmc_brew/include/suitesparse $amlmc_sparse"],
-  [amd.h cholmod.h umfpack.h], [amd_defaults(0); umfpack_dl_defaults(0); return cholmod_l_start(0);])
+  [amd.h cholmod.h umfpack.h],
+  [amd_defaults(0); umfpack_dl_defaults(0); return cholmod_l_camd(0, 0, 0, 0, 0, 0);])
 AC_SUBST([DEPS_CFLAGS])
 AC_SUBST([DEPS_LIBS])
 
