@@ -123,11 +123,13 @@ static struct tail after_correction(const struct hierarchy *hierarchy, size_t qu
     return tail;
 }
 
+/* Where the error changes sign, a difference can be small by chance. With no estimate to show
+ * that, only the difference before it can. */
 static struct tail without_correction(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct sequence differences = {
         plain(hierarchy, 0, quantity), hierarchy->count > 2 ? plain(hierarchy, 1, quantity) : NULL,
-        1 / 8., 0.95};
+        hierarchy->problem->estimates_errors ? 1 / 8. : 1 / 2., 0.95};
     struct tail tail = sum_tail(hierarchy, differences, hierarchy->standings[quantity].jump);
     if (hierarchy->problem->estimates_errors) {
         const double estimated =

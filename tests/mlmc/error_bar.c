@@ -95,6 +95,19 @@ START_TEST(bias_is_found_without_estimates)
 }
 END_TEST
 
+static double turning(const double u[2], double h)
+{
+    return u[0] + 0.6 * (h - 2.9 * h * h) * u[1];
+}
+
+/** This error changes sign and then turns, so the fourth mesh agrees with the third although both
+ * are biased by more than the tolerance. */
+START_TEST(a_chance_agreement_is_not_trusted)
+{
+    assert_holds(&(struct toy){turning, .goal.rmse = 2e-2}, 0.5);
+}
+END_TEST
+
 static double lognormal(const double u[2], double h)
 {
     return exp(gsl_cdf_ugaussian_Pinv(u[0])) * (1 + 0.01 * h * h);
@@ -425,9 +438,10 @@ START_TEST(extreme_quantiles_get_samples_or_a_warning)
 END_TEST
 
 CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_are_not_believed,
-        bias_is_found_without_estimates, heavy_tail_is_sampled_enough,
-        jump_is_not_mistaken_for_convergence, rare_outcome_is_found, rare_samples_are_searched_for,
-        agreement_of_coarse_meshes_is_doubted, noisy_levels_are_left_out,
-        large_mean_keeps_its_variance, spread_errors_are_honest, sd_of_a_heavy_tail_is_honest,
-        relative_tolerance_finds_a_rare_outcome, rounding_raises_no_doubt,
-        probability_at_an_atom_is_honest, extreme_quantiles_get_samples_or_a_warning)
+        bias_is_found_without_estimates, a_chance_agreement_is_not_trusted,
+        heavy_tail_is_sampled_enough, jump_is_not_mistaken_for_convergence, rare_outcome_is_found,
+        rare_samples_are_searched_for, agreement_of_coarse_meshes_is_doubted,
+        noisy_levels_are_left_out, large_mean_keeps_its_variance, spread_errors_are_honest,
+        sd_of_a_heavy_tail_is_honest, relative_tolerance_finds_a_rare_outcome,
+        rounding_raises_no_doubt, probability_at_an_atom_is_honest,
+        extreme_quantiles_get_samples_or_a_warning)
