@@ -161,7 +161,14 @@ static void give_verdict(const struct ending *ending, enum status status)
     }
     for (size_t q = 0; q < result->quantity_count && result->reason == NULL; q++) {
         const struct quantity_result *quantity = &result->quantities[q];
-        if (!(quantity->mse <= quantity->tolerance && isfinite(quantity->mse))) {
+        const double rmse = ending->hierarchy->standings[q].rmse;
+        if (rmse > 0 && !isnormal(quantity->tolerance / 1e6)) {
+            result->verdict = VERDICT_BUDGET;
+            result->reason = text_format(arena,
+                                         "the errors of %s are beyond what doubles can square; "
+                                         "change its units, or ask for its logarithm",
+                                         quantity->name);
+        } else if (!(quantity->mse <= quantity->tolerance && isfinite(quantity->mse))) {
             result->verdict = VERDICT_UNMET;
             result->reason = text_format(
                 arena,

@@ -121,6 +121,26 @@ START_TEST(relative_tolerance_on_zero_is_explained)
 }
 END_TEST
 
+static double minute(const double u[2], double h)
+{
+    return 1e-200 * smooth_value(u, h);
+}
+
+static double vast(const double u[2], double h)
+{
+    return 1e200 * smooth_value(u, h);
+}
+
+/** Nor can it be met where squares underflow or overflow: a variance of 0 would meet any. */
+START_TEST(relative_tolerance_needs_squares)
+{
+    struct toy toy = {minute, .goal = {.rmse = 1e-6, .relative = true}};
+    assert_ends(toy_run(&toy), VERDICT_BUDGET, "can square");
+    toy.value = vast;
+    assert_ends(toy_run(&toy), VERDICT_BUDGET, "can square");
+}
+END_TEST
+
 static double never_settles(const double u[2], double h)
 {
     return sin(1000 * u[0] / h);
@@ -343,6 +363,7 @@ END_TEST
 
 CHAPTER("How a run ends", threads_do_not_matter, paper_follows_the_print,
         budgets_end_with_an_estimate, relative_tolerance_on_zero_is_explained,
-        certain_problems_take_one_sample_a_level, failures_stop_the_run, resuming_changes_nothing,
-        endless_solves_are_abandoned, seconds_bind_a_run_without_samples,
-        changed_solver_starts_afresh, wrong_checkpoints_are_refused, format_one_opens)
+        relative_tolerance_needs_squares, certain_problems_take_one_sample_a_level,
+        failures_stop_the_run, resuming_changes_nothing, endless_solves_are_abandoned,
+        seconds_bind_a_run_without_samples, changed_solver_starts_afresh,
+        wrong_checkpoints_are_refused, format_one_opens)
