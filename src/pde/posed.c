@@ -257,7 +257,8 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
         notes_add(warnings,
                   "The diffusion jumps inside elements, where the solution has a kink that they "
                   "cannot follow: convergence is slow, and one mesh's error estimate too small. "
-                  "A mesh with edges along the jump avoids both.");
+                  "If the jump is random, so are the errors of quantiles and probabilities. A mesh "
+                  "with edges along a fixed jump avoids all this.");
     }
     if (has_loose_jump(arena, weak->model)) {
         notes_add(warnings,
