@@ -130,14 +130,13 @@ static void add_cell(struct text *line, double number)
 
 /* A failure to write is left on the stream until it is closed, so that the result still comes. A
  * cancellation waits too, since only one process of a team writes. */
-static enum status write_row(void *context, const double *point, const double *values,
-                             const double *errors, struct fault *fault)
+static void write_row(void *context, const double *point, const double *values,
+                      const double *errors)
 {
-    (void)fault;
     struct table *table = context;
     table->is_cut_short |= *table->is_cancelled;
     if (table->stream == NULL || table->is_cut_short || ferror(table->stream)) {
-        return STATUS_OK;
+        return;
     }
     const struct parameters *parameters = &table->experiment->parameters;
     for (size_t i = 0; i < parameters->draws.count; i++) {
@@ -158,7 +157,6 @@ static enum status write_row(void *context, const double *point, const double *v
         }
     }
     fprintf(table->stream, "%s\n", text_string(&table->line));
-    return STATUS_OK;
 }
 
 static enum status close_table(struct table *table, struct fault *fault)

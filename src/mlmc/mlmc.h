@@ -79,8 +79,7 @@ struct survey_request {
     uint64_t samples; /* 0 for one solve with every input at its median */
     bool errors;
     /* Optional; receives each sample in order, on the calling thread. `errors` may be NULL. */
-    enum status (*row)(void *context, const double *point, const double *values,
-                       const double *errors, struct fault *fault);
+    void (*row)(void *context, const double *point, const double *values, const double *errors);
     void *context;
 };
 

@@ -88,7 +88,7 @@ enum status sampler_begin(struct sampler *sampler, struct arena *arena,
     return STATUS_OK;
 }
 
-void sampler_rest(const struct sampler *sampler)
+static void rest_workers(const struct sampler *sampler)
 {
     for (size_t i = 0; i < sampler->threads; i++) {
         worker_rest(sampler->workers[i]);
@@ -260,7 +260,7 @@ static bool merge_round(struct sampler *sampler, struct request *request, size_t
 /* Fewer threads need fewer workspaces. Returns false if no process can do with less. */
 static bool economise(struct sampler *sampler, bool *rested)
 {
-    sampler_rest(sampler);
+    rest_workers(sampler);
     const bool can = team_any(&sampler->execution->team, sampler->threads > 1) || !*rested;
     sampler->threads = *rested ? (sampler->threads + 1) / 2 : sampler->threads;
     *rested = true;
@@ -395,7 +395,7 @@ enum status sampler_extend(struct sampler *sampler, struct series *series, uint6
     const enum status status = run_rounds(sampler, &request, fault);
     arena_free(scratch);
     if (status != STATUS_OK || series_work(series) > HEAVY_WORK) {
-        sampler_rest(sampler);
+        rest_workers(sampler);
     }
 
     sampler->work += (double)(series->totals->count - from) * series_work(series) +

@@ -29,12 +29,10 @@ enum status sampler_begin(struct sampler *sampler, struct arena *arena,
                           const struct execution *execution, struct fault *fault);
 
 /* Takes the series to `count` samples. If it stops short (STATUS_SAMPLE, STATUS_LIMIT for the
- * budget, STATUS_MEMORY or STATUS_INTERRUPTED) the series holds a whole prefix of them. */
+ * budget, STATUS_MEMORY or STATUS_INTERRUPTED) the series holds a whole prefix of them, and no
+ * workspace is left that refers to its meshes. */
 enum status sampler_extend(struct sampler *sampler, struct series *series, uint64_t count,
                            struct fault *fault);
-
-/* Releases the threads' workspaces, as is needed before their mesh is. */
-void sampler_rest(const struct sampler *sampler);
 
 /* Adds the problem's own notes and warnings, and those that its samples raised. */
 void sampler_report(const struct sampler *sampler, struct notes *notes, struct notes *warnings);

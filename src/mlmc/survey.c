@@ -7,8 +7,8 @@
  * them does not change the order of any sum. */
 enum { STRETCH = 1 << 19 };
 
-static enum status hand_over_rows(const struct sampler *sampler, const struct series *series,
-                                  const struct survey_request *request, struct fault *fault)
+static void hand_over_rows(const struct sampler *sampler, const struct series *series,
+                           const struct survey_request *request)
 {
     const size_t dimensions = sampler->problem->dimensions, quantities = series->quantities;
     const size_t count = series_records_below(series, series->totals->count);
@@ -26,11 +26,10 @@ static enum status hand_over_rows(const struct sampler *sampler, const struct se
             values[q] = series->records[i * quantities + q].fine;
             errors[q] = series->records[i * quantities + q].error;
         }
-        TRY(request->row(request->context, point, values,
-                         series->adjoints != ADJOINTS_NONE ? errors : NULL, fault));
+        request->row(request->context, point, values,
+                     series->adjoints != ADJOINTS_NONE ? errors : NULL);
     }
     arena_free(scratch);
-    return STATUS_OK;
 }
 
 static enum status take_samples(struct sampler *sampler, struct series *series, uint64_t samples,
@@ -42,7 +41,7 @@ static enum status take_samples(struct sampler *sampler, struct series *series, 
         TRY(sampler_extend(sampler, series, samples - done < STRETCH ? samples : done + STRETCH,
                            fault));
         if (request->row != NULL) {
-            TRY(hand_over_rows(sampler, series, request, fault));
+            hand_over_rows(sampler, series, request);
         }
     }
     return STATUS_OK;
@@ -91,7 +90,8 @@ enum status mlmc_survey(struct arena *arena, const struct problem *problem,
     for (size_t q = 0; q < problem->quantities; q++) {
         const struct tally *tally = series_tally(&series, CHANNEL_DIFFERENCE, q);
         quantities[q] = (struct survey_quantity){
-            settings->goals[q].name, tally_mean(tally), tally_variance(tally),
+            settings->goals[q].name, tally_mean(tally),
+            tally->count > 1 || problem->dimensions == 0 ? tally_variance(tally) : NAN,
             series.adjoints != ADJOINTS_NONE ? tally_mean(series_tally(&series, CHANNEL_ERROR, q))
                                              : NAN};
     }

@@ -199,6 +199,16 @@ START_TEST(a_cancelled_run_gives_its_estimate_so_far)
 }
 END_TEST
 
+/** ## One sample says nothing of the variance */
+START_TEST(one_sample_has_no_error_bar)
+{
+    amlmc_experiment *experiment = decay("seed=1");
+    ck_assert_int_eq(amlmc_experiment_sample(experiment, 1, 0, NULL), AMLMC_OK);
+    ck_assert_double_eq_tol(number(experiment, "quantities.0.mean"), truth, 0.14);
+    ck_assert_double_nan(number(experiment, "quantities.0.variance"));
+}
+END_TEST
+
 static void cancel_at_once(void *experiment, const amlmc_progress *progress)
 {
     (void)progress;
@@ -361,5 +371,6 @@ END_TEST
 CHAPTER("The library", fields_are_read_by_their_paths, one_experiment_serves_for_every_action,
         a_mistake_is_reported_by_the_next_action, the_last_setting_of_a_key_counts,
         runs_at_once_do_not_disturb_each_other, a_cancelled_run_gives_its_estimate_so_far,
-        a_long_solve_is_abandoned, trouble_with_the_folder_is_told_at_once,
-        a_table_stops_when_it_is_cancelled, the_hosts_locale_changes_nothing)
+        one_sample_has_no_error_bar, a_long_solve_is_abandoned,
+        trouble_with_the_folder_is_told_at_once, a_table_stops_when_it_is_cancelled,
+        the_hosts_locale_changes_nothing)

@@ -111,13 +111,12 @@ END_TEST
  * gaps between their spikes, and the first mesh must be fine there too: in none of 500 other
  * samples may the constant drift by 1%.
  */
-static enum status note_drift(void *context, const double *point, const double *values,
-                              const double *errors, struct fault *fault)
+static void note_drift(void *context, const double *point, const double *values,
+                       const double *errors)
 {
-    (void)point, (void)errors, (void)fault;
+    (void)point, (void)errors;
     ++*(size_t *)context;
     ck_assert_double_eq_tol(values[1] / values[0], 1, 0.01);
-    return STATUS_OK;
 }
 
 START_TEST(moving_spikes_are_resolved)

@@ -40,10 +40,9 @@ struct squares {
     double error[KINDS], left[KINDS]; /* before and after the estimate is added */
 };
 
-static enum status add_sample(void *context, const double *point, const double *values,
-                              const double *errors, struct fault *fault)
+static void add_sample(void *context, const double *point, const double *values,
+                       const double *errors)
 {
-    (void)fault;
     struct squares *squares = context;
     const struct spiral spiral = {1 / pow(0.3 + 0.3 * point[0], 2) - 1, 0.6 * point[1]};
     const double truths[KINDS] = {radius(spiral, 2.77) * cos(2.77 + spiral.angle),
@@ -54,7 +53,6 @@ static enum status add_sample(void *context, const double *point, const double *
         squares->error[q] += pow(truths[q] - values[q], 2) / SAMPLES;
         squares->left[q] += pow(truths[q] - values[q] - errors[q], 2) / SAMPLES;
     }
-    return STATUS_OK;
 }
 
 static struct squares measure(const char *scheme, size_t elements)
