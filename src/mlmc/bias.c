@@ -22,6 +22,7 @@ static const double LEAST_RATIO = 1 / 3.; /* a tail is taken as at least half it
 static const double UNKNOWN_RATIO = 0.8;  /* with a single term to go by */
 static const double SLOW_RATIO = 0.4;  /* above it, more samples beat noise sooner than a level */
 static const double NEGLIGIBLE = 1e-3; /* of the rmse */
+static const double GROSS = 0.2;       /* of the quantity */
 static const double SUDDEN_GROWTH = 30;
 static const double ROUNDING = 1e-11; /* an error below this share of the value may be no more */
 
@@ -140,7 +141,7 @@ static struct tail without_correction(const struct hierarchy *hierarchy, size_t 
 }
 
 /* Meshes that all miss a feature agree with one another. The signs of that are an error estimate
- * that grows or is not borne out, differences that vanish, and too few meshes to tell. */
+ * that grows, is gross or is not borne out, differences that vanish, and too few meshes to tell. */
 static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
@@ -156,6 +157,12 @@ static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
     const double error = tally_rms(checked(hierarchy, 0, CHANNEL_ERROR, quantity));
     if (error <= rounding) {
         return DOUBT_NONE;
+    }
+    /* A mesh that has lost much of the quantity has lost much of its error too. */
+    const double spread =
+        sqrt(tally_variance(hierarchy_tally(hierarchy, hierarchy->base, quantity)));
+    if (error > fmax(standing->rmse / 10, GROSS * hypot(standing->estimate, spread))) {
+        return DOUBT_GRAVE;
     }
     /* Rounding errors grow with the mesh too, but slowly, and far below the tolerance. */
     const double before = tally_rms(checked(hierarchy, 1, CHANNEL_ERROR, quantity));

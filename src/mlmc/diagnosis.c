@@ -71,7 +71,8 @@ static void warn_of_levels(const struct hierarchy *hierarchy, size_t quantity,
     const size_t finest = hierarchy->count - 1;
     if (standing->doubt == DOUBT_GRAVE && hierarchy->problem->estimates_errors) {
         notes_add(warnings,
-                  "The error estimate of %s still grows as the mesh is refined, so no mesh may "
+                  "The error estimate of %s still grows as the mesh is refined, or rivals the "
+                  "quantity, so no mesh may "
                   "have resolved the problem. Start from a much finer one, and compare.",
                   name);
     }

@@ -272,6 +272,27 @@ START_TEST(agreement_of_coarse_meshes_is_doubted)
 }
 END_TEST
 
+static double smeared(const double u[2], double h)
+{
+    return overdamped(u, 2 * h) + 0.02 - 0.01 * pow(h, 0.1);
+}
+
+static double smeared_error(const double u[2], double h)
+{
+    return overdamped_error(u, 2 * h) + 0.01 * pow(h, 0.1);
+}
+
+/** A puff that a flow carries to a probe is smeared to a remnant on coarse meshes. The
+ * remnant's error estimate falls, is borne out and is below the tolerance. But it is as large
+ * as the remnant, and that is reason enough to go on.
+ */
+START_TEST(a_gross_error_estimate_is_doubted)
+{
+    struct toy toy = {smeared, smeared_error, .is_certain = true, .goal.rmse = 3e-2};
+    ck_assert_double_eq_tol(toy_run(&toy)->quantities->estimate, 1.02, 3e-2);
+}
+END_TEST
+
 static double rounding_noise(const double u[2], double h)
 {
     return 1e-14 * sin(1e3 * u[0] / h) / h;
@@ -440,8 +461,8 @@ END_TEST
 CHAPTER("An error bar that holds", smooth_problem_is_corrected, false_estimates_are_not_believed,
         bias_is_found_without_estimates, a_chance_agreement_is_not_trusted,
         heavy_tail_is_sampled_enough, jump_is_not_mistaken_for_convergence, rare_outcome_is_found,
-        rare_samples_are_searched_for, agreement_of_coarse_meshes_is_doubted,
-        noisy_levels_are_left_out, large_mean_keeps_its_variance, spread_errors_are_honest,
-        sd_of_a_heavy_tail_is_honest, relative_tolerance_finds_a_rare_outcome,
-        rounding_raises_no_doubt, probability_at_an_atom_is_honest,
-        extreme_quantiles_get_samples_or_a_warning)
+        rare_samples_are_searched_for, a_gross_error_estimate_is_doubted,
+        agreement_of_coarse_meshes_is_doubted, noisy_levels_are_left_out,
+        large_mean_keeps_its_variance, spread_errors_are_honest, sd_of_a_heavy_tail_is_honest,
+        relative_tolerance_finds_a_rare_outcome, rounding_raises_no_doubt,
+        probability_at_an_atom_is_honest, extreme_quantiles_get_samples_or_a_warning)
