@@ -35,7 +35,7 @@ enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's w
 #define WORTH_GRADING 1.5
 
 /* Of triangles whose steps multiply as well; conformity adds to it. */
-#define GENTLE_GROWTH 1.4
+#define GENTLE_GROWTH 1.6
 
 /* The part of the error that is in space, or in time. */
 struct part {
@@ -296,6 +296,9 @@ static enum status refine_time(struct arena *arena, const struct pde_model *mode
     const struct grid grid = layout->grid;
     struct refiner refiner = model->refiner;
     refiner.kind = kind_of(model);
+    if (refiner.kind == REFINER_DWR && !model->as_paper) {
+        refiner.factor = or_default(refiner.factor, 2); /* or time outruns space */
+    }
     if (or_default(refiner.factor, 2) * (double)grid.elements > MOST_STEPS) {
         return FAIL(fault, STATUS_LIMIT,
                     "the next time grid would have more than the limit of %d steps", MOST_STEPS);
