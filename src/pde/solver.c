@@ -1,6 +1,6 @@
 /* A batch is solved in groups of lanes. Where Newton's method fails on a stationary problem, or
- * finds an unstable solution, it starts again from another guess. If no guess gives a stable one,
- * all are tried once more, and any solution will do. */
+ * finds an unstable solution, it starts again from another guess. If the guesses give only
+ * unstable ones, they are tried once more, and any solution will do. */
 #include "pde/solver.h"
 
 #include "pde/growth.h"
@@ -415,9 +415,12 @@ static enum status solve_groups(void *context)
         const size_t left = batch->count - first;
         struct group group = {batch, first, lane_set_first(left < width ? left : width)};
         sample_select(solver->sample, first);
+        lane_set solvable = 0;
         for (size_t attempt = 0; group.lanes && attempt < solver_attempts(solver); attempt++) {
             batch->extra_work += attempt > 0 ? (double)width * solver->level->work : 0;
             group.lanes = attempt_group(solver, group, attempt);
+            solvable |= solver->unstable;
+            group.lanes &= 2 * (attempt + 1) < solver_attempts(solver) ? group.lanes : solvable;
         }
     }
     return STATUS_OK;
