@@ -314,6 +314,7 @@ bool crossing_arrive(struct crossing_search *search, size_t lane, bool rests)
         return true;
     }
     if (rests && search->remaining[lane] > 0) {
+        search->remaining[lane] -= counts;
         search->doubt[lane] = 1;
     }
     return false;

@@ -45,7 +45,8 @@ void crossing_advance_some(struct crossing_search *search, size_t step, const do
                            const bool *chosen);
 
 /* The lane's function has reached zero, and may stay there. Returns whether that ends its search,
- * as it does if one crossing was left to come. If more were, a rest puts their count in doubt. */
+ * as it does if one crossing was left to come. If more were, a rest counts as one of them; and
+ * what follows it is in doubt, since a slight departure cannot be told from the scheme's error. */
 bool crossing_arrive(struct crossing_search *search, size_t lane, bool rests);
 
 /* Sets `fraction` in the lanes that have their crossing. */

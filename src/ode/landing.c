@@ -70,7 +70,7 @@ static bool extrapolate(struct landing *landing, const struct descent *descent, 
     return fmax(length, ahead) <= precision && g[2] <= descent->tolerance * landing->reach;
 }
 
-bool landing_follow(struct landing *landing, const struct descent *descent)
+static bool arrives(struct landing *landing, const struct descent *descent)
 {
     const double *g = descent->heights;
     const double previous = landing->previous;
@@ -88,4 +88,17 @@ bool landing_follow(struct landing *landing, const struct descent *descent)
     }
     const bool falls = g[0] > g[1] && g[1] > g[2] && g[2] > 0;
     return falls ? extrapolate(landing, descent, quickening) : stalls(landing, descent);
+}
+
+bool landing_follow(struct landing *landing, const struct descent *descent)
+{
+    const bool arrived = !landing->resting && arrives(landing, descent);
+    const bool low = fabs(descent->heights[2]) <= descent->tolerance * landing->reach;
+    if (arrived && landing->rests) {
+        *landing = (struct landing){
+            .reach = landing->reach, .time = landing->time, .longest = INFINITY, .resting = true};
+    }
+    landing->resting &= low;
+    landing->signless = landing->resting || (low && landing->imminent && landing->rests);
+    return arrived;
 }

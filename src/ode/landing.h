@@ -21,9 +21,11 @@ struct landing {
     double longest;         /* next step, which then does not overshoot */
     bool imminent;          /* so if the solution ends here, it ends on zero */
     bool rests;             /* it arrives with no slope, or stays at exactly zero */
+    bool resting;           /* it has so arrived, and has not left */
+    bool signless;          /* it is so near to a rest that its sign is the scheme's error */
 };
 
-/* Returns whether the curve has arrived, to within the tolerance in both height and time. */
+/* Returns whether the curve has just arrived, to within the tolerance in both height and time. */
 bool landing_follow(struct landing *landing, const struct descent *descent);
 
 #endif

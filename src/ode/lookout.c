@@ -156,9 +156,13 @@ static void search_halves(const struct lookout *lookout, size_t q, const struct 
 {
     const struct post *post = &lookout->posts[q];
     struct crossing_search *search = lookout->sightings[q].search;
+    bool searched[LANES];
+    for (size_t lane = 0; lane < search->lanes; lane++) {
+        searched[lane] = chosen[lane] && !post->landings[lane].signless;
+    }
     for (size_t half = 0; half < 2; half++) {
         crossing_advance_some(search, lookout->halves + half, post->cubics[PART_FIRST + half],
-                              chosen);
+                              searched);
         for (size_t lane = 0; lane < search->lanes; lane++) {
             if (search->step[lane] == (double)(lookout->halves + half)) {
                 post->from[lane] = trial->times[half][lane];
@@ -188,7 +192,7 @@ static void land(struct lookout *lookout, size_t q, size_t lane)
 {
     const struct post *post = &lookout->posts[q];
     lookout->landed = true;
-    if (crossing_arrive(lookout->sightings[q].search, lane, post->landings[lane].rests)) {
+    if (crossing_arrive(lookout->sightings[q].search, lane, post->landings[lane].resting)) {
         post->from[lane] = post->to[lane] = post->landings[lane].time;
     }
 }
@@ -198,7 +202,7 @@ double lookout_approach(struct lookout *lookout, const struct trial *trial, size
 {
     double longest = INFINITY;
     for (size_t q = 0; q < lookout->system->observable_count; q++) {
-        const struct crossing_search *search = lookout->sightings[q].search;
+        struct crossing_search *search = lookout->sightings[q].search;
         if (!search || !is_followed(lookout, q)) {
             continue;
         }
@@ -214,8 +218,11 @@ double lookout_approach(struct lookout *lookout, const struct trial *trial, size
                                         .decays = lookout->system->has_roots ? decays : 0,
                                         .tolerance = tolerance};
         struct landing *landing = &post->landings[lane];
+        const bool rested = landing->resting;
         if (landing_follow(landing, &descent)) {
             land(lookout, q, lane);
+        } else if (rested && !landing->resting) {
+            search->side[lane] = copysign(1, second[(CUBIC_ROWS - 1) * LANES]);
         } else if (search->remaining[lane] > 0) {
             longest = fmin(longest, landing->longest);
         }

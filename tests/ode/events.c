@@ -132,6 +132,21 @@ START_TEST(a_rest_is_an_event)
 }
 END_TEST
 
+/** A rest has a direction, and counts as one occurrence. The scheme's wavering about zero after it
+ * is neither. This tank is dry at $t = 2$. Refilled from 5 to 7 it reaches the level $s^2$, where
+ * $-s - \log(1 - s) = 1$, and is dry again $2s$ later.
+ */
+START_TEST(a_rest_counts_once)
+{
+    assert_answers(RUN(NULL, "0, 20", "h': '(t > 5)*(t < 7) - sqrt(max(h, 0))'", "h: 1",
+                       "down: {when: h = 0, direction: down}, "
+                       "up: {when: h = 0, direction: up, otherwise: 99}, "
+                       "second: {when: h = 0, occurrence: 2}",
+                       .rmse = 1e-5),
+                   2, 99, 7 + 2 * 0.8414056604369606);
+}
+END_TEST
+
 /** A hound at the speed $v$ catches a hare that starts a unit away, and runs across at speed 1, at
  * $t = v/(v^2 - 1)$. The equations mean nothing after that, and are not followed there.
  */
@@ -233,6 +248,6 @@ START_TEST(extremes_anywhere)
 END_TEST
 
 CHAPTER("Events and extremes", keys_pick_the_crossing, node_counts_once, close_crossings_are_found,
-        flat_crossings_and_touches, a_rest_is_an_event, a_capture_is_an_event,
+        flat_crossings_and_touches, a_rest_is_an_event, a_rest_counts_once, a_capture_is_an_event,
         an_approach_is_no_event, miscounting_leaves_no_bias, otherwise_stands_in,
         fast_curves_are_resolved, the_true_peak_is_found, extremes_anywhere)
