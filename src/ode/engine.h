@@ -34,9 +34,8 @@ void engine_run(struct engine *engine, size_t role, size_t step, const struct ro
 void engine_guess_constant(const struct engine *engine, const double *start, double *stages);
 
 /* Solves from the guess in *stages, which a linear system does without. The buffer may change
- * places with *spare. A lane that cannot be solved becomes NaN. Returns NULL, or a row that
- * is 1 where a lenient engine kept an iteration that had not converged; *spare has the one before.
- */
+ * places with *spare. A lane that cannot be solved becomes NaN. Returns NULL, or a row that is 1
+ * where a lenient engine kept an iterate that had not converged; *spare has the one before. */
 const double *engine_step(struct engine *engine, size_t step, const double *start, double **stages,
                           double **spare);
 

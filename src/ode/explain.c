@@ -188,9 +188,9 @@ void explain_remark(unsigned bit, struct text *text)
                        "event's time is unreliable in those samples. If a side only nears the "
                        "other, as a decaying state nears 0, move the threshold a little.");
     } else if (bit == REMARK_SLIDING) {
-        text_add(text, "In some samples the solution slides along a switch, crossing it at every "
-                       "step. The error falls slowly and unevenly there, and may be underrated. A "
-                       "smooth switch such as tanh(x/width) avoids this.");
+        text_add(text, "In some samples the solution slides along a switch. That takes many steps, "
+                       "and the error falls unevenly there and may be underrated. A smooth switch "
+                       "such as tanh(x/width) avoids this.");
     } else {
         text_add(text,
                  "In some samples the error could not be estimated, and was taken to be zero. "

@@ -4,6 +4,7 @@
 
 #include "ode/lookout.h"
 #include "ode/pace.h"
+#include "ode/sliding.h"
 
 #include <math.h>
 #include <string.h>
@@ -43,7 +44,7 @@ struct marcher {
     struct lookout *lookout;
     struct trial trial;
     double *state, *reach; /* a row for each state and curve: its value, and its greatest size */
-    double *spare, *curves, *misfits, *sensed, *excess, *noise, *quiet;
+    double *spare, *curves, *misfits, *sensed, *sensed_before, *excess, *noise, *quiet;
     struct pace_rules rules;
     struct pace paces[LANES];
     size_t tries[LANES];
@@ -70,7 +71,8 @@ struct marcher *marcher_new(struct arena *arena, const struct method *method)
     marcher->spare = lanes_new(arena, stage_rows);
     marcher->curves = lanes_new(arena, system->observable_count);
     marcher->misfits = lanes_new(arena, system->observable_count);
-    marcher->sensed = lanes_new(arena, SENSOR_ALARMS + system->triggers.arguments.count);
+    marcher->sensed = lanes_new(arena, sensor_rows(system));
+    marcher->sensed_before = lanes_new(arena, sensor_rows(system));
     marcher->excess = lanes_new(arena, 1);
     marcher->noise = lanes_new(arena, 1);
     marcher->quiet = lanes_new(arena, 1);
@@ -166,6 +168,10 @@ static void solve_part(struct marcher *marcher, enum part part)
                                             &trial->stages[part], &marcher->spare);
     if (unconverged) {
         weigh_wavering(marcher, part, unconverged);
+    }
+    if (unconverged && marcher->system->triggers.abrupt) {
+        sliding_mix(&marcher->engine, trial->starts[part], trial->stages[part], marcher->spare,
+                    unconverged, (double *[]){marcher->sensed, marcher->sensed_before});
     }
 }
 

@@ -2,7 +2,7 @@
  * crossed by one very short step.
  *
  * A solution that slides along a switch crosses it without end. So the crossing step doubles while
- * crossings follow closely, up to a share of the longest; the error there is of first order.
+ * crossings follow closely, up to a share of the longest.
  */
 #include "ode/pace.h"
 
@@ -28,7 +28,8 @@ struct pace pace_begin(const struct pace_rules *rules, double time)
                          .step = rules->longest,
                          .bracket = INFINITY,
                          .resolution = finest_resolution(rules, fabs(time) + rules->span),
-                         .last_switch = -INFINITY};
+                         .last_switch = -INFINITY,
+                         .last_miss = -INFINITY};
 }
 
 /* The way to a stop is cut evenly, so that no sliver is left over. */
@@ -68,13 +69,25 @@ static bool is_singular(const struct pace *pace, const struct pace_rules *rules,
     return !isfinite(excess) || (excess * rules->tolerance > 1e-3 && !setting_out);
 }
 
+/* A bracket may turn out to hold no switch. If the one just before did too, the solution lies
+ * exactly on the switch, where no change of sign can show. */
+static bool misses_again(struct pace *pace, double to)
+{
+    if (to < pace->bracket) {
+        return false;
+    }
+    const double since = to - fmax(pace->last_miss, pace->last_switch);
+    pace->last_miss = to;
+    return since < CLOSE * pace->resolution;
+}
+
 enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, double to,
                              double excess, enum alarm alarm)
 {
     const double length = to - pace->time;
     const double shortest = fmax(SHORTEST * fabs(to), SHORTEST_AT_ZERO * rules->span);
     const bool solved = isfinite(excess);
-    if (solved && alarm != ALARM_NONE) {
+    if (solved && (alarm != ALARM_NONE || misses_again(pace, to))) {
         if (length <= 1.5 * pace->resolution) {
             cross_switch(pace, rules, to);
             return PACE_TAKEN;

@@ -16,7 +16,8 @@ struct pace {
     double bracket;    /* a switch lies before this time, which may be infinite */
     double resolution; /* a step this short may hold a switch */
     double last_switch;
-    size_t switches; /* crossed, leaving out those that follow closely */
+    double last_miss; /* the end of the latest bracket that held none */
+    size_t switches;  /* crossed, leaving out those that follow closely */
     bool slid;
 };
 

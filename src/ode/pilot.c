@@ -341,10 +341,10 @@ static void look_ahead(struct arena *arena, const struct system *system, const d
         choice->scheme = choose_scheme(&findings, choice->stiff);
     }
     const struct grid found = lay_grids(arena, &findings, times, judged, choice);
+    /* The other schemes may run on past a corner, and a march has no adjoint to notice. */
     if (model->scheme == SCHEME_DEFAULT && !model->as_paper && choice->marches &&
         system->triggers.cornered) {
-        choice->scheme =
-            SCHEME_DG1; /* the others may run on past a corner, with no adjoint to notice */
+        choice->scheme = SCHEME_DG1;
     }
     if (astray && !choice->marches) {
         choice->second = second_grid(arena, &found, model);

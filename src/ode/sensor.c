@@ -52,8 +52,16 @@ static expr_id alarm_of(struct expr_graph *graph, enum trigger_kind kind, struct
     return expr_select(graph, crossed, expr_constant(graph, ALARM_CROSSED), hidden);
 }
 
+static expr_id end_of(struct expr_graph *graph, enum trigger_kind kind, const expr_id *g)
+{
+    const expr_id zero = expr_constant(graph, 0);
+    const expr_id end = kind == TRIGGER_SIGN ? g[POINTS - 1] : zero;
+    return expr_select(graph, expr_binary(graph, EXPR_LESS, g[0], zero), expr_scale(graph, -1, end),
+                       end);
+}
+
 static void write_alarms(const struct element *element, const struct routine *routine,
-                         expr_id *alarms)
+                         expr_id *alarms, expr_id *ends)
 {
     const struct blueprint *blueprint = element->blueprint;
     const struct triggers *triggers = &blueprint->system->triggers;
@@ -66,6 +74,9 @@ static void write_alarms(const struct element *element, const struct routine *ro
         const expr_id g[POINTS] = {arguments[0][i], arguments[1][i], arguments[2][i],
                                    arguments[3][i]};
         alarms[i] = alarm_of(graph, triggers->kinds[i], outline_of(graph, g));
+        if (triggers->abrupt) {
+            ends[i] = end_of(graph, triggers->kinds[i], g);
+        }
     }
 }
 
@@ -162,15 +173,25 @@ static expr_id write_growths(const struct element *element, const struct routine
                                      *element_at(element, routine, roots, 1)));
 }
 
+size_t sensor_ends(const struct system *system)
+{
+    return SENSOR_ALARMS + system->triggers.arguments.count;
+}
+
+size_t sensor_rows(const struct system *system)
+{
+    return sensor_ends(system) + (system->triggers.abrupt ? system->triggers.arguments.count : 0);
+}
+
 const struct routine *sensor_routine(const struct blueprint *blueprint)
 {
     struct routine *routine = routine_begin(blueprint->arena, blueprint->system, blueprint->style);
     const struct element element = element_new(blueprint);
-    const size_t count = SENSOR_ALARMS + blueprint->system->triggers.arguments.count;
+    const size_t count = sensor_rows(blueprint->system);
     expr_id *rows = NEW_ARRAY(blueprint->arena, expr_id, count);
     rows[SENSOR_DECAYS] = write_decays(&element, routine);
     rows[SENSOR_GROWTHS] = write_growths(&element, routine);
-    write_alarms(&element, routine, rows + SENSOR_ALARMS);
+    write_alarms(&element, routine, rows + SENSOR_ALARMS, rows + sensor_ends(blueprint->system));
     routine_finish(routine, &(struct routine_signature){.inputs = {element.start, element.stages},
                                                         .outputs = {{count, rows}}});
     return routine;

@@ -18,4 +18,10 @@ expr_id sensor_feedback(const struct system *system);
 /* From an element to those rows. */
 const struct routine *sensor_routine(const struct blueprint *blueprint);
 
+/* In an abrupt model the alarms are followed, from the row sensor_ends, by another for each
+ * trigger: for a switch its argument at the step's end, positive on the side of the start;
+ * otherwise 0. */
+size_t sensor_ends(const struct system *system);
+size_t sensor_rows(const struct system *system);
+
 #endif

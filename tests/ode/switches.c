@@ -309,16 +309,36 @@ START_TEST(faded_states_revive)
 }
 END_TEST
 
-/** ## Sliding is warned of
+/** ## Sliding
  *
  * Dry friction stops a block after $v_0^2/2$, and from then on the sign of its speed is undefined.
+ * It must stay put, where steps that went to and fro across $v = 0$ would let it creep. The run
+ * warns of the sliding.
  */
-START_TEST(sliding_is_warned_of)
+START_TEST(a_block_stays_put)
 {
-    const struct result *result = RUN(NULL, "0, 3", "x': v, v': (v < 0) - (v > 0)", "x: 0, v: 1.3",
-                                      "end: {value: x}", .rmse = 1e-3);
+    const struct result *result =
+        RUN(NULL, "0, 3", "x': v, v': -v/abs(v)", "x: 0, v: 1.3", "end: {value: x}");
     assert_answers(result, 1.3 * 1.3 / 2);
     ck_assert(notes_mention(&result->warnings, "slides along a switch"));
+}
+END_TEST
+
+/** A force $t$ overcomes the friction $k$ at $t = k$, and has moved the block by $(3 - k)^3/6$ at
+ * $t = 3$. A heater of power 3 holds a room at 1 by running for the share $k/3$ of the time. And a
+ * relay that holds $x + v$ at zero, from the start and to the last bit, leaves $x' = -x$.
+ */
+START_TEST(sliding_mixes_the_two_sides)
+{
+    const double k = 0.7, warm = -log(1 - k / 3) / k;
+    assert_answers(RUN("k: 0.7", "0, 3", "x': v, v': t - k*((v > 0) - (v < 0))", "x: 0, v: 0",
+                       "end: {value: x}", .rmse = 1e-7),
+                   pow(3 - k, 3) / 6);
+    assert_answers(RUN("k: 0.7", "0, 10", "y': 3*(y < 1) - k*y", "y: 0", "on: {integral: y < 1}"),
+                   warm + (10 - warm) * k / 3);
+    assert_answers(RUN("k: 0.7", "0, 5", "x': v, v': 2*((x + v < 0) - (x + v > 0)) + k*sin(3*t)",
+                       "x: 1, v: -1", "end: {value: x}"),
+                   exp(-5));
 }
 END_TEST
 
@@ -362,5 +382,5 @@ CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_fe
         state_switches_are_found, marches_refine_between_stops, corners_share_a_mesh,
         marches_mind_corners, poles_are_not_stepped_over, infinity_is_not_passed,
         a_rare_pole_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached,
-        faded_states_revive, sliding_is_warned_of, damping_hides_nothing,
+        faded_states_revive, a_block_stays_put, sliding_mixes_the_two_sides, damping_hides_nothing,
         rare_regimes_shape_the_mesh)
