@@ -72,13 +72,16 @@ static double ignored_side(enum direction direction)
     return direction == DIRECTION_ANY ? 0 : (direction == DIRECTION_UP ? 1 : -1);
 }
 
-/* Stores the roots of the slope in ascending order; either may be NaN or infinite. */
+/* Stores the roots of the slope in ascending order; either may be NaN or infinite. A complex pair
+ * that is all but real counts, or rounding would decide whether a flat crossing is noticed. */
 static void find_turns(struct cubic c, double turns[2])
 {
     const double first = c.b1 - c.b0;
     const double half_linear = c.b2 - c.b1 - first;
     const double square = c.b3 - c.b2 - first - 2 * half_linear;
-    const double root = sqrt(half_linear * half_linear - square * first);
+    const double discriminant = half_linear * half_linear - square * first;
+    const bool flat = discriminant < 0 && -discriminant < NEAR * NEAR * square * square;
+    const double root = flat ? 0 : sqrt(discriminant);
     const double sum = -(half_linear + copysign(root, half_linear));
     turns[0] = fmin(sum / square, first / sum);
     turns[1] = fmax(sum / square, first / sum);

@@ -77,17 +77,21 @@ END_TEST
 
 /** ## Flat crossings and touches
  *
- * $(t - 0.7)^3$ crosses with no slope. Rounding alone moves such a root by $10^{-5}$, and the run
- * says that it is delicate. $\sin t$ only touches 1, which is no event: the run says so, whether or
- * not an `otherwise` lets it go on. A thrown ball likewise only touches the height $v^2/2g$, though
- * rounding puts half the samples above it.
+ * $(t - a)^3$ crosses with no slope. Rounding alone moves such a root by $10^{-5}$, and whichever
+ * way it falls the run says that it is delicate. $\sin t$ only touches 1, which is no event: the
+ * run says so, whether or not an `otherwise` lets it go on. A thrown ball likewise only touches the
+ * height $v^2/2g$, though rounding puts half the samples above it.
  */
 START_TEST(flat_crossings_and_touches)
 {
-    const struct result *flat =
-        RUN(NULL, "0, 2", "y': 3*(t - 0.7)^2", "y: -0.343", "flat: {when: y = 0}", .rmse = 1e-4);
-    assert_answers(flat, 0.7);
-    ck_assert(notes_mention(&flat->warnings, "almost no slope"));
+    static const double roots[] = {0.3, 0.7, 1.57};
+    for (size_t k = 0; k < COUNT_OF(roots); k++) {
+        const struct result *flat =
+            RUN(text_format(test_arena, "a: %g", roots[k]), "0, 2", "y': 3*(t - a)^2", "y: -a^3",
+                "flat: {when: y = 0}", .rmse = 1e-4);
+        assert_answers(flat, roots[k]);
+        ck_assert(notes_mention(&flat->warnings, "almost no slope"));
+    }
     trial_failure(RUN(NULL, "0, 3", "x': v, v': -x", "x: 0, v: 1", "top: {when: x = 1}"),
                   "touch, or all but touch");
     const struct result *touch =
