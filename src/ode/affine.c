@@ -2,8 +2,6 @@
  * constant part is the value at zero. */
 #include "ode/affine.h"
 
-#include <string.h>
-
 enum { MOST_TERMS = 8 };
 
 /* The largest parts that vary with time and not between lanes, after the variables. Returns more
@@ -33,36 +31,60 @@ static bool has_corners(struct expr_graph *graph, struct arena *arena, struct ex
     return false;
 }
 
-void affine_collect(struct expr_graph *graph, struct arena *arena, expr_id *roots, size_t count,
-                    struct expr_list variables)
-{
+struct affine {
+    struct expr_graph *graph;
+    size_t count, term_count;
     expr_id terms[MOST_TERMS];
+    expr_id *constants, *coefficients; /* [root] and [term][root] */
+};
+
+const struct affine *affine_new(struct expr_graph *graph, struct arena *arena,
+                                struct expr_list roots, struct expr_list variables)
+{
+    struct affine *form = NEW(arena, struct affine);
+    *form = (struct affine){.graph = graph, .count = roots.count};
+    form->term_count = find_terms(graph, arena, roots, variables, form->terms);
+    if (form->term_count > MOST_TERMS) {
+        return NULL;
+    }
+    const struct expr_list terms = {form->term_count, form->terms};
     expr_id stand_ins[MOST_TERMS];
     expr_id zeros[MOST_TERMS];
-    const struct expr_list given = {count, roots};
-    const size_t term_count = find_terms(graph, arena, given, variables, terms);
-    if (term_count > MOST_TERMS) {
-        return;
-    }
-    for (size_t k = 0; k < term_count; k++) {
+    for (size_t k = 0; k < terms.count; k++) {
         stand_ins[k] = expr_variable(graph, EXPR_STATE);
         zeros[k] = expr_constant(graph, 0);
     }
-    expr_id *general = NEW_ARRAY(arena, expr_id, count);
-    expr_id *sums = NEW_ARRAY(arena, expr_id, count);
-    expr_substitute(graph, given, (struct expr_list){term_count, terms}, stand_ins, general);
-    if (has_corners(graph, arena, (struct expr_list){count, general})) {
-        return;
+    expr_id *general = NEW_ARRAY(arena, expr_id, roots.count);
+    expr_substitute(graph, roots, terms, stand_ins, general);
+    if (has_corners(graph, arena, (struct expr_list){roots.count, general})) {
+        return NULL;
     }
-    expr_substitute(graph, given, (struct expr_list){term_count, terms}, zeros, sums);
-    for (size_t k = term_count; k-- > 0;) {
-        for (size_t i = 0; i < count; i++) {
-            const expr_id coefficient = expr_derivative(graph, general[i], stand_ins[k]);
-            if (expr_kinds(graph, coefficient) & EXPR_STATE) {
-                return;
-            }
-            sums[i] = expr_add(graph, sums[i], expr_multiply(graph, coefficient, terms[k]));
+    form->constants = NEW_ARRAY(arena, expr_id, roots.count);
+    form->coefficients = NEW_ARRAY(arena, expr_id, terms.count * roots.count);
+    expr_substitute(graph, roots, terms, zeros, form->constants);
+    for (size_t k = 0; k < terms.count * roots.count; k++) {
+        form->coefficients[k] =
+            expr_derivative(graph, general[k % roots.count], stand_ins[k / roots.count]);
+        if (expr_kinds(graph, form->coefficients[k]) & EXPR_STATE) {
+            return NULL;
         }
     }
-    memcpy(roots, sums, count * sizeof *roots);
+    return form;
+}
+
+struct expr_list affine_terms(const struct affine *form)
+{
+    return (struct expr_list){form->term_count, form->terms};
+}
+
+void affine_at(const struct affine *form, const expr_id *terms, expr_id *sums)
+{
+    for (size_t i = 0; i < form->count; i++) {
+        sums[i] = form->constants[i];
+        for (size_t k = form->term_count; k-- > 0;) {
+            const expr_id coefficient = form->coefficients[k * form->count + i];
+            sums[i] =
+                expr_add(form->graph, sums[i], expr_multiply(form->graph, coefficient, terms[k]));
+        }
+    }
 }

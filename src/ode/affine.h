@@ -8,9 +8,17 @@
 
 #include "expr/transform.h"
 
-/* Rewrites the roots as sums of hoistable coefficients times the variables and functions of time.
- * Leaves them alone if they are not of that form, or have too many terms to gain by it. */
-void affine_collect(struct expr_graph *graph, struct arena *arena, expr_id *roots, size_t count,
-                    struct expr_list variables);
+struct affine;
+
+/* The roots as sums of hoistable coefficients times terms. NULL if they are not of that form, or
+ * have too many terms to gain by it. */
+const struct affine *affine_new(struct expr_graph *graph, struct arena *arena,
+                                struct expr_list roots, struct expr_list variables);
+
+/* The variables, and then the functions of time. */
+struct expr_list affine_terms(const struct affine *form);
+
+/* Writes the sum for each root, with these values for the terms. */
+void affine_at(const struct affine *form, const expr_id *terms, expr_id *sums);
 
 #endif

@@ -49,7 +49,47 @@ static expr_id *defects(const struct element *guess, const struct samples *sampl
     return right;
 }
 
-static const expr_id *correction(struct routine *routine, const struct element *guess)
+/* The same for a constant guess and affine rates, whose mean is the rate at the terms' means. A
+ * forcing is then integrated once for the mesh, and not in every lane. */
+static expr_id *affine_defects(const struct routine *routine, const struct element *guess,
+                               const struct affine *rates)
+{
+    const struct blueprint *blueprint = guess->blueprint;
+    struct expr_graph *graph = blueprint->system->graph;
+    const struct scheme *scheme = blueprint->scheme;
+    const struct expr_list terms = affine_terms(rates);
+    const size_t size = guess->start.count;
+    const expr_id *samples[SCHEME_MOST_POINTS];
+    for (size_t g = 0; g < scheme->rule.count; g++) {
+        samples[g] = element_at(guess, routine, terms, scheme->rule.points[g]);
+    }
+    expr_id *means = NEW_ARRAY(blueprint->arena, expr_id, terms.count);
+    expr_id *right = NEW_ARRAY(blueprint->arena, expr_id, guess->stages.count);
+    for (size_t j = 1; j <= scheme->stages; j++) {
+        const expr_id inverse = expr_constant(graph, 1 / scheme->nodes[j]);
+        for (size_t k = 0; k < terms.count; k++) {
+            expr_id values[SCHEME_MOST_POINTS];
+            for (size_t g = 0; g < scheme->rule.count; g++) {
+                values[g] = samples[g][k];
+            }
+            means[k] = k < size ? guess->start.ids[k]
+                                : element_combine(graph, scheme->rule.count, scheme->integration[j],
+                                                  inverse, values);
+        }
+        const expr_id span =
+            expr_scale(graph, scheme->nodes[j], routine_clock(routine)[CLOCK_LENGTH]);
+        expr_id *stage = right + (j - 1) * size;
+        affine_at(rates, means, stage);
+        for (size_t i = 0; i < size; i++) {
+            stage[i] = expr_multiply(graph, span, stage[i]);
+        }
+    }
+    return right;
+}
+
+/* `rates` is NULL unless the guess is constant. */
+static const expr_id *correction(struct routine *routine, const struct element *guess,
+                                 const struct affine *rates)
 {
     const struct blueprint *blueprint = guess->blueprint;
     const struct scheme *scheme = blueprint->scheme;
@@ -63,7 +103,8 @@ static const expr_id *correction(struct routine *routine, const struct element *
                          &(struct linear_system){
                              .matrix = element_matrix(blueprint, scheme, &samples, length, false),
                              .sides = 1,
-                             .right = defects(guess, &samples, length),
+                             .right = rates ? affine_defects(routine, guess, rates)
+                                            : defects(guess, &samples, length),
                              .iterated = !blueprint->system->linear});
 }
 
@@ -111,7 +152,7 @@ static void write_iteration(const struct blueprint *blueprint, struct routine *r
 {
     struct expr_graph *graph = blueprint->system->graph;
     const struct element guess = element_new(blueprint);
-    const expr_id *change = correction(routine, &guess);
+    const expr_id *change = correction(routine, &guess, NULL);
     const expr_id pending = expr_variable(graph, EXPR_STATE);
     const expr_id excess = excess_of(&guess, change);
     expr_id *better = NEW_ARRAY(blueprint->arena, expr_id, guess.stages.count);
@@ -134,9 +175,19 @@ static void write_linear_step(const struct blueprint *blueprint, struct routine 
         stages[k] = guess.start.ids[k % guess.start.count];
     }
     guess.stages.ids = stages;
-    expr_id *change = COPY_ARRAY(blueprint->arena, expr_id, correction(routine, &guess), count);
-    if (!routine_is_split(routine) && !blueprint->style.own_clocks) {
-        affine_collect(graph, blueprint->arena, change, count, guess.start);
+    const struct system *system = blueprint->system;
+    const struct affine *rates = NULL;
+    if (!blueprint->style.split && !blueprint->style.own_clocks) {
+        rates = affine_new(graph, blueprint->arena, (struct expr_list){system->size, system->rates},
+                           (struct expr_list){system->size, system->states});
+    }
+    expr_id *change =
+        COPY_ARRAY(blueprint->arena, expr_id, correction(routine, &guess, rates), count);
+    const struct affine *whole =
+        rates ? affine_new(graph, blueprint->arena, (struct expr_list){count, change}, guess.start)
+              : NULL;
+    if (whole) {
+        affine_at(whole, affine_terms(whole).ids, change);
     }
     for (size_t k = 0; k < count; k++) {
         stages[k] = expr_add(graph, stages[k], change[k]);
