@@ -3,6 +3,10 @@
 #include "kernel/overlap.h"
 #include "kernel/vector.h"
 
+/* A run this short waits on its loads, and has registers to spare. A compiler must load again after
+ * any store, so such a run reads its uniform values before the loop and stores last. */
+enum { SHORT_RUN = 16 };
+
 /* The end of the run that starts at a step, which is `first` itself if none does. */
 static size_t run_end(const struct program *program, size_t first)
 {
@@ -34,30 +38,75 @@ static void print_place(struct text *text, struct location location)
              (unsigned long)location.offset);
 }
 
-static void print_step(struct text *text, const struct step *steps, size_t index, size_t first,
-                       size_t end)
+struct run {
+    const struct step *steps;
+    size_t first, end;
+    bool is_short;
+};
+
+static bool is_made_in(const struct run *run, struct location operand)
 {
-    const struct step *step = &steps[index];
+    return operand.source >= run->first && operand.source < run->end;
+}
+
+static void print_step(struct text *text, const struct run *run, size_t index)
+{
+    const struct step *step = &run->steps[index];
     text_add(text, "    vector v%zu = F%lu(", index, (unsigned long)step->op);
     for (size_t k = 0; k < 3; k++) {
         const struct location operand = step->operands[k];
-        if (operand.source >= first && operand.source < end) {
+        if (is_made_in(run, operand)) {
             text_add(text, "v%lu", (unsigned long)operand.source);
+        } else if (run->is_short && !operand.varies) {
+            text_add(text, "u%zu_%zu", index, k);
         } else {
             print_place(text, operand);
         }
-        text_append(text, k < 2 ? ", " : ");", 2);
+        text_add(text, "%s", k < 2 ? ", " : ");\n");
     }
-    if (step->last_use >= end) {
-        print_place(text, step->result);
-        text_add(text, " = v%zu;", index);
+}
+
+static void print_store(struct text *text, const struct run *run, size_t index)
+{
+    if (run->steps[index].last_use >= run->end) {
+        text_add(text, "    ");
+        print_place(text, run->steps[index].result);
+        text_add(text, " = v%zu;\n", index);
     }
-    text_append(text, "\n", 1);
+}
+
+static void print_uniforms(struct text *text, const struct run *run)
+{
+    for (size_t i = run->first; i < run->end; i++) {
+        for (size_t k = 0; k < 3; k++) {
+            if (!run->steps[i].operands[k].varies) {
+                text_add(text, "  vector u%zu_%zu = ", i, k);
+                print_place(text, run->steps[i].operands[k]);
+                text_add(text, ";\n");
+            }
+        }
+    }
+}
+
+static void print_steps(struct text *text, const struct run *run)
+{
+    size_t order[PROGRAM_STRETCH];
+    overlap_order(run->steps, run->first, run->end, order);
+    for (size_t i = 0; i < run->end - run->first; i++) {
+        print_step(text, run, order[i]);
+        if (!run->is_short) {
+            print_store(text, run, order[i]);
+        }
+    }
+    for (size_t i = run->first; i < run->end && run->is_short; i++) {
+        print_store(text, run, i);
+    }
 }
 
 static void print_run(struct text *text, const struct tape *tape, const struct step *steps,
                       size_t first, size_t end)
 {
+    const struct run run = {steps, first, end, end - first <= SHORT_RUN};
     bool used[AREAS] = {false};
     for (size_t i = first; i < end; i++) {
         used[steps[i].result.area] = true;
@@ -71,6 +120,9 @@ static void print_run(struct text *text, const struct tape *tape, const struct s
             text_add(text, "  double *area%zu = areas[%zu];\n", area, area);
         }
     }
+    if (run.is_short) {
+        print_uniforms(text, &run);
+    }
     text_add(text, "  for (; groups; groups &= groups - 1)\n");
     text_add(text, "  for (size k = 0; k < %zu; k += %zu) {\n", LANE_GROUP, tape->width);
     text_add(text, "    size i = (size)__builtin_ctz(groups) * %zu + k;\n", LANE_GROUP);
@@ -80,11 +132,7 @@ static void print_run(struct text *text, const struct tape *tape, const struct s
             text_add(text, "    double *row%zu = area%zu + i;\n", area, area);
         }
     }
-    size_t order[PROGRAM_STRETCH];
-    overlap_order(steps, first, end, order);
-    for (size_t i = 0; i < end - first; i++) {
-        print_step(text, steps, order[i], first, end);
-    }
+    print_steps(text, &run);
     text_add(text, "  }\n}\n");
 }
 
