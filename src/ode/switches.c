@@ -300,6 +300,11 @@ static struct trigger trigger_of(struct expr_graph *graph, expr_id id, unsigned 
     if (node.op == EXPR_DIVIDE) {
         return trigger_of_division(graph, node.operands[1], holds);
     }
+    double power = 0;
+    if (node.op == EXPR_POWER && expr_is_constant(graph, node.operands[1], &power) && power < 0 &&
+        power == floor(power)) {
+        return trigger_of_division(graph, node.operands[0], holds);
+    }
     if (node.op == EXPR_TAN) {
         return (struct trigger){TRIGGER_POLE, expr_unary(graph, EXPR_COS, node.operands[0])};
     }
