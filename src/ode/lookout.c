@@ -13,6 +13,7 @@ struct post {
     double *cubics[PARTS];
     double *peaks[PARTS]; /* so far, and after each half */
     double *from, *to;
+    double *turns;            /* the time of the latest change of sign */
     struct landing *landings; /* for each lane */
 };
 
@@ -41,6 +42,7 @@ struct lookout *lookout_new(struct arena *arena, struct engine *engine)
         }
         posts[q].from = lanes_new(arena, 1);
         posts[q].to = lanes_new(arena, 1);
+        posts[q].turns = lanes_new(arena, 1);
         posts[q].landings = NEW_ARRAY(arena, struct landing, LANES);
     }
     struct lookout *lookout = NEW(arena, struct lookout);
@@ -151,16 +153,45 @@ void lookout_straighten(struct lookout *lookout, size_t lane, bool pole)
     }
 }
 
+static bool is_blurred(const struct post *post, const struct trial *trial, size_t half, size_t lane)
+{
+    return trial->times[half][lane] - post->turns[lane] < trial->blurs[lane];
+}
+
+/* Notes a change of sign on the half, and returns whether it would only be part of a slide. The
+ * start of the search stands for one if the curve is as good as zero there. */
+static bool wavers(const struct post *post, struct crossing_search *search,
+                   const struct trial *trial, size_t half, size_t lane)
+{
+    const double *cubic = post->cubics[PART_FIRST + half] + lane;
+    const double first = cubic[0], last = cubic[(CUBIC_ROWS - 1) * LANES];
+    const double side = search->begun[lane] ? search->side[lane] : first;
+    if (!search->begun[lane]) {
+        post->turns[lane] = fabs(first) <= fabs(last - first) ? trial->times[0][lane] : -INFINITY;
+    }
+    const bool blurred = side != 0 && is_blurred(post, trial, half, lane);
+    if (side == 0 || side * last < 0) {
+        post->turns[lane] = trial->times[half + 1][lane];
+    }
+    if (blurred && side * last < 0) {
+        search->side[lane] = copysign(1, last);
+        search->doubt[lane] = 1;
+    }
+    return blurred;
+}
+
 static void search_halves(const struct lookout *lookout, size_t q, const struct trial *trial,
                           const bool *chosen)
 {
     const struct post *post = &lookout->posts[q];
     struct crossing_search *search = lookout->sightings[q].search;
     bool searched[LANES];
-    for (size_t lane = 0; lane < search->lanes; lane++) {
-        searched[lane] = chosen[lane] && !post->landings[lane].signless;
-    }
     for (size_t half = 0; half < 2; half++) {
+        for (size_t lane = 0; lane < search->lanes; lane++) {
+            searched[lane] = chosen[lane] && search->remaining[lane] > 0 &&
+                             !post->landings[lane].signless &&
+                             !wavers(post, search, trial, half, lane);
+        }
         crossing_advance_some(search, lookout->halves + half, post->cubics[PART_FIRST + half],
                               searched);
         for (size_t lane = 0; lane < search->lanes; lane++) {
@@ -219,7 +250,7 @@ double lookout_approach(struct lookout *lookout, const struct trial *trial, size
                                         .tolerance = tolerance};
         struct landing *landing = &post->landings[lane];
         const bool rested = landing->resting;
-        if (landing_follow(landing, &descent)) {
+        if (landing_follow(landing, &descent) && !is_blurred(post, trial, 0, lane)) {
             land(lookout, q, lane);
         } else if (rested && !landing->resting) {
             search->side[lane] = copysign(1, second[(CUBIC_ROWS - 1) * LANES]);

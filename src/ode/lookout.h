@@ -12,6 +12,7 @@ struct trial {
     double *clocks[PARTS]; /* CLOCK_SIZE rows */
     const double *starts[PARTS];
     double *stages[PARTS];
+    double blurs[LANES]; /* a curve that changes sign again so soon is sliding along a switch */
 };
 
 struct lookout;

@@ -22,10 +22,6 @@ static const double ROUNDING = 1e-15;
  */
 static const double SHORTEST_FOR_CURVES = 1.0 / 4096;
 
-/* An implicit step of many times of growth stifles that growth, and a small state shows no error.
- */
-static const double MOST_GROWTHS = 2;
-
 /* On the tiny step that passes a pole, growth of this order is a blow-up. */
 static const double GROWTHS_AT_POLE = 1e-2;
 
@@ -239,7 +235,7 @@ static enum alarm lane_alarm(const struct marcher *marcher, size_t lane, double 
         return ALARM_CROSSED;
     }
     const double growths = marcher->sensed[SENSOR_GROWTHS * LANES + lane];
-    const bool stifles = growths * marcher->plan->refinement > MOST_GROWTHS &&
+    const bool stifles = growths * marcher->plan->refinement > SENSOR_MOST_GROWTHS &&
                          length > 4 * marcher->paces[lane].resolution;
     enum alarm alarm = stifles ? ALARM_HIDDEN : ALARM_NONE;
     for (size_t i = 0; i < triggers->arguments.count; i++) {
@@ -290,10 +286,13 @@ static bool decide(struct marcher *marcher, size_t lane)
     const double to = marcher->trial.times[2][lane];
     const bool exhausted = ++marcher->tries[lane] > marcher->plan->most_tries;
     const enum alarm alarm = lane_alarm(marcher, lane, to - pace->time);
+    const double excess = lane_excess(marcher, lane, to - pace->time);
+    const double onsets = marcher->sensed[SENSOR_ONSETS * LANES + lane] / SENSOR_MOST_GROWTHS;
+    const bool lured = excess <= 1 && onsets > 1 && isfinite(onsets) && alarm == ALARM_NONE;
     const enum pace_verdict verdict =
         exhausted ? PACE_LOST
-                  : pace_judge(pace, &marcher->rules, to,
-                               lane_excess(marcher, lane, to - pace->time), alarm);
+                  : pace_judge(pace, &marcher->rules, to, lured ? onsets : excess, alarm);
+    marcher->report.lured |= lured;
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
         const bool pole = passes(marcher, lane, TRIGGER_POLE);
@@ -371,6 +370,7 @@ static bool try_steps(struct marcher *marcher, size_t node)
     sense(marcher);
     for (size_t lane = 0; lane < lanes; lane++) {
         chosen[lane] = chosen[lane] && decide(marcher, lane);
+        trial->blurs[lane] = pace_blur(&marcher->paces[lane], &marcher->rules);
     }
     lookout_take(marcher->lookout, trial, chosen);
     for (size_t lane = 0; lane < lanes; lane++) {

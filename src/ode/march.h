@@ -51,6 +51,7 @@ struct march_request {
 struct march_report {
     double work;            /* modelled, of all the samples */
     bool slid;              /* some lane went to and fro across a switch */
+    bool lured;             /* a step with no error to show ended where a feedback had set in */
     bool landed;            /* in some lane an event's curve reached zero without crossing */
     bool exhausted[LANES];  /* ran out of tries */
     size_t switches[LANES]; /* crossed, or 0 if the lane slid */

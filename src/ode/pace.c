@@ -2,7 +2,7 @@
  * crossed by one very short step.
  *
  * A solution that slides along a switch crosses it without end. So the crossing step doubles while
- * crossings follow closely, up to a share of the longest.
+ * crossings follow closely, up to a share of the longest. It is short again once they cease.
  */
 #include "ode/pace.h"
 
@@ -42,6 +42,12 @@ double pace_aim(const struct pace *pace, double stop, double longest)
     const double steps = ceil((stop - pace->time) / fmin(pace->step, longest) * (1 - 1e-9));
     const double even = steps > 1 ? pace->time + (stop - pace->time) / steps : stop;
     return fmin(even > pace->time ? even : stop, pace->time + gap / 2);
+}
+
+double pace_blur(const struct pace *pace, const struct pace_rules *rules)
+{
+    const double blur = fmin(CLOSE * pace->resolution, 4 * SLIDING * rules->longest);
+    return pace->time - pace->last_switch < blur ? blur : 0;
 }
 
 static void cross_switch(struct pace *pace, const struct pace_rules *rules, double to)
@@ -107,6 +113,9 @@ enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, 
     }
     const bool cut_short = factor > 1 && proposed < pace->step;
     pace->step = fmin(cut_short ? pace->step : proposed, rules->longest);
+    if (to - pace->last_switch > rules->longest) {
+        pace->resolution = finest_resolution(rules, fabs(to) + rules->span);
+    }
     pace->time = to;
     pace->bracket = to < pace->bracket ? pace->bracket : INFINITY;
     return PACE_TAKEN;

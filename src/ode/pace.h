@@ -28,6 +28,10 @@ struct pace pace_begin(const struct pace_rules *rules, double time);
 /* The end of the step to try, on the way to `stop`. */
 double pace_aim(const struct pace *pace, double stop, double longest);
 
+/* The time within which a solution that slides may go to and fro across its switch; or 0 if none
+ * was crossed so lately. */
+double pace_blur(const struct pace *pace, const struct pace_rules *rules);
+
 /* `excess` is the step's error over what is allowed, and not finite if it was not solved. */
 enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, double to,
                              double excess, enum alarm alarm);

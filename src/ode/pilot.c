@@ -194,6 +194,7 @@ static struct findings explore(struct arena *arena, struct marcher *marcher,
                                           .witness = note_step,
                                           .context = &findings});
     findings.landed = report.landed;
+    findings.sharp |= report.lured;
     for (size_t lane = 0; lane < LANE_GROUP; lane++) {
         findings.exhausted |= report.exhausted[lane];
     }

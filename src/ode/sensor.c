@@ -6,6 +6,9 @@
 
 enum { POINTS = 4 };
 
+/* A feedback sets in on a step if it ends so many times stronger than it began. */
+static const double ONSET = 4;
+
 /* What the points show of an argument. */
 struct outline {
     expr_id low, high;
@@ -173,6 +176,33 @@ static expr_id write_growths(const struct element *element, const struct routine
                                      *element_at(element, routine, roots, 1)));
 }
 
+/* A feedback that lasts may be held in check by other states. One that sets in at once is the mark
+ * of an unstable equilibrium, on which an implicit step rests as gladly as on a stable one. */
+static expr_id write_onsets(const struct element *element, const struct routine *routine)
+{
+    const struct system *system = element->blueprint->system;
+    struct expr_graph *graph = system->graph;
+    const expr_id zero = expr_constant(graph, 0);
+    expr_id *feedbacks = NEW_ARRAY(element->blueprint->arena, expr_id, system->jacobian.count);
+    struct expr_list roots = {0, feedbacks};
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        const struct position at = system->jacobian.positions[k];
+        const expr_id rate = at.row <= at.column ? feedback(system, at.row, at.column) : zero;
+        if (expr_kinds(graph, rate) & (EXPR_STATE | EXPR_TIME)) {
+            feedbacks[roots.count++] = rate;
+        }
+    }
+    const expr_id *first = element_at(element, routine, roots, 0);
+    const expr_id *last = element_at(element, routine, roots, 1);
+    expr_id fastest = zero;
+    for (size_t k = 0; k < roots.count; k++) {
+        const expr_id sets_in =
+            expr_binary(graph, EXPR_LESS, expr_scale(graph, ONSET, first[k]), last[k]);
+        fastest = expr_binary(graph, EXPR_MAX, fastest, expr_select(graph, sets_in, last[k], zero));
+    }
+    return expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH], fastest);
+}
+
 size_t sensor_ends(const struct system *system)
 {
     return SENSOR_ALARMS + system->triggers.arguments.count;
@@ -191,6 +221,7 @@ const struct routine *sensor_routine(const struct blueprint *blueprint)
     expr_id *rows = NEW_ARRAY(blueprint->arena, expr_id, count);
     rows[SENSOR_DECAYS] = write_decays(&element, routine);
     rows[SENSOR_GROWTHS] = write_growths(&element, routine);
+    rows[SENSOR_ONSETS] = write_onsets(&element, routine);
     write_alarms(&element, routine, rows + SENSOR_ALARMS, rows + sensor_ends(blueprint->system));
     routine_finish(routine, &(struct routine_signature){.inputs = {element.start, element.stages},
                                                         .outputs = {{count, rows}}});

@@ -7,10 +7,14 @@
 /* A step is HIDDEN if it is too long to tell: a pulse could lie between the points looked at. */
 enum alarm { ALARM_NONE, ALARM_HIDDEN, ALARM_CROSSED };
 
-/* The step's length over the shortest of the states' times of decay, and of growth. An alarm
- * follows for each trigger; it is NaN where the argument is, as it may be in a branch that is not
- * taken. For a smooth trigger it is instead the step over the longest that hides nothing. */
-enum { SENSOR_DECAYS, SENSOR_GROWTHS, SENSOR_ALARMS };
+/* The step's length over the shortest of the states' times of decay, of growth, and of a feedback
+ * that sets in on this step. An alarm follows for each trigger; it is NaN where the argument is, as
+ * it may be in a branch that is not taken. For a smooth trigger it is instead the step over the
+ * longest that hides nothing. */
+enum { SENSOR_DECAYS, SENSOR_GROWTHS, SENSOR_ONSETS, SENSOR_ALARMS };
+
+/* An implicit step of more times of growth stifles it, and a small state shows no error. */
+enum { SENSOR_MOST_GROWTHS = 2 };
 
 /* The fastest rate at which one state, or a pair, feeds on itself; or zero. */
 expr_id sensor_feedback(const struct system *system);

@@ -8,6 +8,7 @@
 #include "ode/watch.h"
 
 #include "ode/crossing.h"
+#include "ode/sensor.h"
 
 #include <math.h>
 #include <string.h>
@@ -109,10 +110,40 @@ static void write_gradient(const struct blueprint *blueprint, expr_id root, expr
     adjoint[system->size] = expr_constant(system->graph, 0);
 }
 
-/* A shared mesh may take a rare sample through a pole, and find no error. Its value is withheld if
- * some divisor has changed sign since the start, so that a march decides. */
-static expr_id write_value(const struct element *element, const struct observable *observable,
-                           const expr_id *initial)
+/* Whether some state has turned negative, and feeds on itself faster than the step can follow. */
+static expr_id is_overdrawn(const struct element *element, const struct routine *routine,
+                            expr_id time, const expr_id *initial)
+{
+    const struct system *system = element->blueprint->system;
+    struct expr_graph *graph = system->graph;
+    const expr_id *state = element->start.ids;
+    const expr_id zero = expr_constant(graph, 0);
+    const expr_id *jacobian =
+        system_at(system, element->blueprint->arena,
+                  (struct expr_list){system->jacobian.count, system->jacobian.values}, time, state);
+    expr_id any = zero;
+    for (size_t k = 0; k < system->jacobian.count; k++) {
+        const size_t i = system->jacobian.positions[k].row;
+        if (i == system->jacobian.positions[k].column &&
+            (expr_kinds(graph, system->jacobian.values[k]) & EXPR_STATE)) {
+            const expr_id growths =
+                expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH], jacobian[k]);
+            const expr_id turned =
+                expr_binary(graph, EXPR_LESS, expr_binary(graph, EXPR_LESS, initial[i], zero),
+                            expr_binary(graph, EXPR_LESS, state[i], zero));
+            const expr_id stifled =
+                expr_binary(graph, EXPR_LESS, expr_constant(graph, SENSOR_MOST_GROWTHS), growths);
+            any = expr_binary(graph, EXPR_MAX, any, expr_multiply(graph, turned, stifled));
+        }
+    }
+    return any;
+}
+
+/* A shared mesh may take a rare sample through a pole, or past the end of a reagent, and find no
+ * error. Its value is withheld if some divisor has changed sign since the start, or some state is
+ * overdrawn, so that a march decides. */
+static expr_id write_value(const struct element *element, const struct routine *routine,
+                           const struct observable *observable, const expr_id *initial)
 {
     const struct blueprint *blueprint = element->blueprint;
     const struct system *system = blueprint->system;
@@ -135,7 +166,8 @@ static expr_id write_value(const struct element *element, const struct observabl
             value = expr_select(graph, passed, expr_constant(graph, NAN), value);
         }
     }
-    return value;
+    return expr_select(graph, is_overdrawn(element, routine, time, initial),
+                       expr_constant(graph, NAN), value);
 }
 
 const struct routine *watch_routine(const struct blueprint *blueprint,
@@ -152,7 +184,7 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
     if (kind == OBSERVE_VALUE) {
         signature.inputs[1] = (struct expr_list){
             system->size, system_variables(system, blueprint->arena, system->size)};
-        value = write_value(&element, observable, signature.inputs[1].ids);
+        value = write_value(&element, routine, observable, signature.inputs[1].ids);
         signature.outputs[0] = (struct expr_list){1, &value};
     } else {
         write_cubic(&element, routine, observable, cubic);

@@ -117,6 +117,27 @@ START_TEST(a_circling_iteration_is_no_solution)
 END_TEST
 
 /* The heat equation by the method of lines, from its slowest mode. */
+/** ## A reagent runs out
+ *
+ * In a titration, acid drips at the rate $k$ on 4 units of base and reacts at once. What is left
+ * over at $t = 10$ is $10k - 4$. But a long implicit step goes straight on to negative amounts of
+ * both, where the rates balance just as well, and no finer step or adjoint finds fault with it.
+ * With 19.92 units only one sample in 125 uses them up, and none of the pilot's does.
+ */
+START_TEST(a_reagent_is_not_overdrawn)
+{
+    const char *const titration = "A': k - 1e11*A*B, B': -1e11*A*B";
+    const char *const excess = "excess: {value: A}";
+    assert_answers(RUN("k: 1.5", "0, 10", titration, "A: 0, B: 4", excess), 11);
+    assert_answers(
+        RUN("k: uniform(1, 2)", "0, 10", titration, "A: 0, B: 4", excess, "elements: 20", 1e-2),
+        11);
+    assert_answers(
+        RUN("k: uniform(1, 2)", "0, 10", titration, "A: 0, B: 19.92", excess, .rmse = 3e-5),
+        0.008 * 0.08 / 2);
+}
+END_TEST
+
 static struct experiment_source rod(size_t states)
 {
     struct text equations = {.arena = test_arena}, initial = {.arena = test_arena};
@@ -261,5 +282,5 @@ END_TEST
 
 CHAPTER("Failures, limits and reproducibility", blow_up_is_located, undefined_numbers_are_traced,
         missing_events_are_named, undefined_derivatives_are_passed, hard_samples_are_retried,
-        a_circling_iteration_is_no_solution, large_systems_are_solved, limits_are_stated,
-        bytes_are_reproducible)
+        a_circling_iteration_is_no_solution, a_reagent_is_not_overdrawn, large_systems_are_solved,
+        limits_are_stated, bytes_are_reproducible)

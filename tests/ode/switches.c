@@ -207,7 +207,8 @@ END_TEST
  */
 START_TEST(infinity_is_not_passed)
 {
-    const char *const rates[] = {"y': y/(a - t)", "y': 2*y/(a - t)", "y': y*tan(t*pi/(2*a))"};
+    const char *const rates[] = {"y': y/(a - t)", "y': 2*y/(a - t)", "y': y*tan(t*pi/(2*a))",
+                                 "y': y*(a - t)^-1"};
     for (size_t k = 0; k < 2 * COUNT_OF(rates); k++) {
         trial_failure(RUN(k % 2 ? "a: uniform(0.5, 1.5)" : "a: 1", "0, 2", rates[k / 2], "y: 1",
                           "end: {value: y}", .rmse = 1e-2),
@@ -342,6 +343,24 @@ START_TEST(sliding_mixes_the_two_sides)
 }
 END_TEST
 
+/** The steps go to and fro across the switch, but the solution only arrives there, once. A block
+ * that is stuck at first, and is pushed by $\sin t$ against a friction of $\frac12$, sets off at
+ * $\pi/6$ and stops at the next root of $\cos t + t/2 = \cos\frac\pi6 + \frac\pi{12}$.
+ */
+START_TEST(a_slide_is_one_crossing)
+{
+    assert_answers(RUN("k: uniform(1.01, 2)", "0, 10", "y': k*(y < 1) - y", "y: 0",
+                       "again: {when: y = 1, occurrence: 2, otherwise: 99}, "
+                       "down: {when: y = 1, direction: down, otherwise: 99}, "
+                       "later: {when: y = 1, after: 6, otherwise: 99}",
+                       .rmse = 0.1),
+                   99, 99, 99);
+    assert_answers(RUN(NULL, "0, 6", "v': sin(t) - ((v > 0) - (v < 0))/2", "v: 0",
+                       "stop: {when: v = 0}", .rmse = 1e-7),
+                   3.8168019161);
+}
+END_TEST
+
 /** ## What a damping scheme wipes out
  *
  * With ten elements for 160 periods, dG(1) leaves nothing of an oscillation, nor of its adjoint,
@@ -382,5 +401,5 @@ CHAPTER("Switches and pulses", switches_in_time_are_nodes, pulses_in_time_are_fe
         state_switches_are_found, marches_refine_between_stops, corners_share_a_mesh,
         marches_mind_corners, poles_are_not_stepped_over, infinity_is_not_passed,
         a_rare_pole_is_not_passed, jumps_do_not_overshoot, thresholds_are_reached,
-        faded_states_revive, a_block_stays_put, sliding_mixes_the_two_sides, damping_hides_nothing,
-        rare_regimes_shape_the_mesh)
+        faded_states_revive, a_block_stays_put, sliding_mixes_the_two_sides,
+        a_slide_is_one_crossing, damping_hides_nothing, rare_regimes_shape_the_mesh)
