@@ -1,7 +1,8 @@
 /* If no datum is negative, then by the maximum principle neither is u, and it does not matter what
  * the source is below zero. But the elements undershoot, and Newton's updates far more so. There a
- * root is not a number, and beyond the pole of a saturating rate lies a false solution, on which
- * all meshes agree. So the source is continued below zero by its tangent.
+ * root is not a number, a square drives u to a blow-up, and beyond the pole of a saturating rate
+ * lies a false solution, on which all meshes agree. So the source is continued below zero by its
+ * tangent.
  */
 #include "pde/positive.h"
 
@@ -18,6 +19,9 @@ enum { BATCHES = 32 }; /* of points at which a condition is tried */
 
 /* The variable u stands for a logarithm, of up to this size. */
 #define LOG_REACH 40
+
+/* A rate of decay, times the length of the whole interval, that stands for any higher one. */
+#define FASTEST_DECAY 1e11
 
 struct range {
     double low, high;
@@ -152,13 +156,40 @@ static bool breaks_below(struct arena *arena, const struct pde_model *model, enu
     return may_hold(arena, model, with_solution(model, breaks, below));
 }
 
+static expr_id slope_at_zero(const struct pde_model *model)
+{
+    const expr_id u = model->solution;
+    return scenario_set(model, expr_derivative(model->graph, model->source, u), u, 0);
+}
+
+/* The condition that `from` is negative, and `to` more so by at least the factor. */
+static expr_id falls_by(struct expr_graph *graph, expr_id from, expr_id to, double factor)
+{
+    return expr_binary(graph, EXPR_AND,
+                       expr_binary(graph, EXPR_LESS, from, expr_constant(graph, 0)),
+                       expr_binary(graph, EXPR_LESS_EQUAL, to, expr_scale(graph, factor, from)));
+}
+
+/* Whether the source drives a negative u down faster than in proportion, and so to a blow-up. Not
+ * so if u grows from zero: the tangent would amplify an undershoot too, and no failure show it. */
+static bool runs_away_below(struct arena *arena, const struct pde_model *model)
+{
+    struct expr_graph *graph = model->graph;
+    const double depth = exp(LOG_REACH);
+    const expr_id near = scenario_set(model, model->source, model->solution, -depth);
+    const expr_id far = scenario_set(model, model->source, model->solution, -2 * depth);
+    return may_hold(arena, model, falls_by(graph, near, far, 3)) &&
+           !may_hold(arena, model,
+                     expr_binary(graph, EXPR_LESS, model->reaction, slope_at_zero(model)));
+}
+
 /* The tangent is level where the slope is not finite. It is so too where a rising one could give a
  * stationary problem a negative solution. */
 static expr_id continued(struct arena *arena, const struct pde_model *model)
 {
     struct expr_graph *graph = model->graph;
     const expr_id u = model->solution, zero = expr_constant(graph, 0);
-    expr_id slope = scenario_set(model, expr_derivative(graph, model->source, u), u, 0);
+    expr_id slope = slope_at_zero(model);
     if (may_hold(arena, model, is_infinite(graph, slope))) {
         slope = zero;
     } else if (!model->is_parabolic) {
@@ -173,7 +204,7 @@ struct continuation positive_continue(struct arena *arena, const struct pde_mode
 {
     struct arena *scratch = arena_child(arena);
     struct continuation result = {.source = model->source};
-    if (breaks_below(scratch, model, EXPR_LESS_EQUAL)) {
+    if (breaks_below(scratch, model, EXPR_LESS_EQUAL) || runs_away_below(scratch, model)) {
         if (data_may_be_negative(scratch, model)) {
             result.is_exposed = breaks_below(scratch, model, EXPR_LESS);
         } else {
@@ -182,4 +213,21 @@ struct continuation positive_continue(struct arena *arena, const struct pde_mode
     }
     arena_free(scratch);
     return result;
+}
+
+/* The slope of a root grows without bound as u is used up, until the Jacobian seems singular. It
+ * only steers Newton's method and the adjoint, and a far smaller one pins both as firmly. */
+expr_id positive_bound_slope(struct arena *arena, const struct pde_model *model, expr_id slope)
+{
+    struct expr_graph *graph = model->graph;
+    if (!model->is_parabolic) {
+        return slope;
+    }
+    const expr_id near = scenario_set(model, slope, model->solution, 1e-100);
+    const expr_id nearer = scenario_set(model, slope, model->solution, 1e-200);
+    struct arena *scratch = arena_child(arena);
+    const bool is_root = may_hold(scratch, model, falls_by(graph, near, nearer, 2));
+    arena_free(scratch);
+    const expr_id bound = expr_constant(graph, -FASTEST_DECAY / (model->end - model->start));
+    return is_root ? expr_binary(graph, EXPR_MAX, slope, bound) : slope;
 }

@@ -11,4 +11,7 @@ struct continuation {
 
 struct continuation positive_continue(struct arena *arena, const struct pde_model *model);
 
+/* The source's derivative in u, kept within what a factorisation can bear. */
+expr_id positive_bound_slope(struct arena *arena, const struct pde_model *model, expr_id slope);
+
 #endif

@@ -1,8 +1,9 @@
 /* Newton's method, of which a linear equation needs one iteration. Each lane halves its own update
- * until its residual falls, and stops when its own update is small, so no lane affects another. */
+ * until that helps, and stops when its own update is small, so no lane affects another. */
 #include "pde/stepper.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_RESIDUALS = 200, MOST_LEAPS = 2, PARDONS = 8 };
 
@@ -193,6 +194,7 @@ struct newton {
     double best[LANE_GROUP];    /* the size of the residual before the update */
     double damping[LANE_GROUP]; /* the share of the update that has been applied */
     double change[LANE_GROUP];  /* the relative size of the update */
+    double push[LANE_GROUP];    /* the residual along the update, before it */
     size_t leaps[LANE_GROUP], pardons[LANE_GROUP];
 };
 
@@ -206,6 +208,44 @@ static void residual_sizes(const struct stepper *stepper, double *sizes)
             sizes[lane] = (i == 0 ? 0 : sizes[lane]) + own[lane];
         }
     }
+}
+
+/* The integral over the step of the residual times the update. */
+static void residual_pushes(const struct stepper *stepper, double *pushes)
+{
+    const struct system *system = stepper->system;
+    const struct extent free = {system->space->free, stepper->stages.width};
+    memset(pushes, 0, free.width * sizeof *pushes);
+    for (size_t i = 0; i < system->scheme.stages; i++) {
+        for (size_t j = 0; j < system->scheme.stages; j++) {
+            const double weight = system->scheme.rule.weights[i] * system->points[i].value[j + 1];
+            double own[LANE_GROUP];
+            vector_dot(free, stepper->residuals + evaluator_offset(stepper->evaluator, i),
+                       stepper->update + evaluator_offset(stepper->evaluator, j), own);
+            vector_add((struct extent){1, free.width}, weight, own, pushes);
+        }
+    }
+}
+
+/* A short update can raise the largest residual where the source is steep. But if the problem has
+ * an energy, the push is the rate at which that falls. So an update also helps if it weakens the
+ * push, and does not turn it far round. */
+static lane_set find_helped(const struct stepper *stepper, const struct newton *newton,
+                            const double *sizes)
+{
+    lane_set helped = ~newton->active;
+    for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+        helped |= (lane_set)(sizes[lane] < newton->best[lane]) << lane;
+    }
+    if (~helped) {
+        double pushes[LANE_GROUP];
+        residual_pushes(stepper, pushes);
+        for (size_t lane = 0; lane < stepper->stages.width; lane++) {
+            const double before = newton->push[lane];
+            helped |= (lane_set)(-before / 2 < pushes[lane] && pushes[lane] <= before) << lane;
+        }
+    }
+    return helped;
 }
 
 /* stages += share * update, leaving untouched the lanes whose share is zero. */
@@ -227,9 +267,10 @@ static bool backtrack(const struct stepper *stepper, struct newton *newton, cons
                       double *stages)
 {
     double shares[LANE_GROUP] = {0};
+    const lane_set helped = find_helped(stepper, newton, sizes);
     bool any = false;
     for (size_t lane = 0; lane < stepper->stages.width; lane++) {
-        if (!lane_set_has(newton->active, lane) || sizes[lane] < newton->best[lane]) {
+        if (lane_set_has(helped, lane)) {
             continue;
         }
         if (newton->pardons[lane] > 0 && isfinite(sizes[lane])) {
@@ -299,6 +340,7 @@ static void advance(struct stepper *stepper, struct newton *newton, const double
 {
     double changes[LANE_GROUP], values[LANE_GROUP], shares[LANE_GROUP] = {0};
     find_update(stepper, stages, changes, values);
+    residual_pushes(stepper, newton->push);
     for (size_t lane = 0; lane < stepper->stages.width; lane++) {
         const lane_set self = newton->active & (lane_set)1 << lane;
         if (!isfinite(changes[lane]) || stepper->singular & self) {

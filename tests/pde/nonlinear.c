@@ -31,6 +31,25 @@ START_TEST(saturating_rates)
 }
 END_TEST
 
+/** A second-order decay would drive an undershoot to a blow-up. The slope of a root grows without
+ * bound ahead of the front, where a dead core begins. The intakes follow from the same formula.
+ */
+START_TEST(fast_reactions_of_other_orders)
+{
+    static const char *const slab = "pde:\n"
+                                    "  domain: {interval: [0, 1], cells: %d}\n"
+                                    "  source: %s\n"
+                                    "  boundary: {left: {value: 1}}\n"
+                                    "%s"
+                                    "quantities: {q: {outflow: left}}\n";
+    const char *const times[] = {"", "  time: [0, 2]\n  initial: 0\n"};
+    for (size_t i = 0; i < COUNT_OF(times); i++) {
+        assert_mean(SET(slab, 4, "-6e6 * u^2", times[i]), 1, -2000);
+        assert_mean(SET(slab, 64, "-7500 * sqrt(u)", times[i]), 0.01, -100);
+    }
+}
+END_TEST
+
 /** Where the data are negative, the source stands as it is written. Without flux, $u$ settles
  * where the source vanishes.
  */
@@ -92,5 +111,5 @@ START_TEST(evaporation)
 }
 END_TEST
 
-CHAPTER("Sources with more than one solution", saturating_rates, negative_data_keep_the_source,
-        critical_patch, unstable_solutions_are_remarked, evaporation)
+CHAPTER("Sources with more than one solution", saturating_rates, fast_reactions_of_other_orders,
+        negative_data_keep_the_source, critical_patch, unstable_solutions_are_remarked, evaporation)
