@@ -1,6 +1,6 @@
 /* The first guess is the mean of the boundary values, or else of the ambients, and two more lie 1
  * from it. Another lies above the capacity of a population, in whatever units, since from far below
- * that Newton's method finds extinction. */
+ * that Newton's method finds extinction; and likewise for a negative u. */
 #include "pde/guess.h"
 
 #include "pde/scenario.h"
@@ -25,8 +25,9 @@ static double find_ambient(struct arena *arena, const struct pde_model *model)
     return count > 0 && isfinite(sum) ? sum / count : 0;
 }
 
-/* A power of two above which the source no longer feeds u, though it does just below; or 0. */
-static double find_capacity(struct arena *arena, const struct pde_model *model)
+/* A power of two above which the source no longer feeds u, though it does just below; or 0. With
+ * the sign -1, its mirror image. */
+static double find_capacity(struct arena *arena, const struct pde_model *model, double sign)
 {
     struct expr_graph *graph = model->graph;
     if (!(expr_kinds(graph, model->source) & EXPR_STATE)) {
@@ -36,8 +37,8 @@ static double find_capacity(struct arena *arena, const struct pde_model *model)
         expr_subtract(graph, model->source, expr_multiply(graph, model->reaction, model->solution));
     const expr_id gain = scenario_centre(model, scenario_fix(arena, model, 0, net));
     for (int power = MOST_DOUBLINGS; power > -MOST_DOUBLINGS; power--) {
-        const double u = ldexp(1, power);
-        if (expr_evaluate(graph, gain, (struct expr_list){1, &model->solution}, &u) > 0) {
+        const double u = ldexp(sign, power);
+        if (sign * expr_evaluate(graph, gain, (struct expr_list){1, &model->solution}, &u) > 0) {
             return power < MOST_DOUBLINGS ? 2 * u : 0;
         }
     }
@@ -46,11 +47,14 @@ static double find_capacity(struct arena *arena, const struct pde_model *model)
 
 struct guesses guesses_find(struct arena *arena, const struct pde_model *model)
 {
-    const double ambient = find_ambient(arena, model), capacity = find_capacity(arena, model);
-    struct guesses guesses = {2, {{ambient, true}, {ambient + 1, true}}};
-    if (capacity > 0) {
-        guesses.items[guesses.count++] = (struct guess){2 * capacity, false};
+    const double ambient = find_ambient(arena, model);
+    struct guesses guesses = {1, {{ambient, true}}};
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        guesses.items[guesses.count++] = (struct guess){ambient + sign, true};
+        const double capacity = find_capacity(arena, model, sign);
+        if (capacity != 0) {
+            guesses.items[guesses.count++] = (struct guess){2 * capacity, false};
+        }
     }
-    guesses.items[guesses.count++] = (struct guess){ambient - 1, true};
     return guesses;
 }

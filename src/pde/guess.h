@@ -11,7 +11,7 @@ struct guess {
 
 struct guesses {
     size_t count;
-    struct guess items[4];
+    struct guess items[5];
 };
 
 struct guesses guesses_find(struct arena *arena, const struct pde_model *model);

@@ -7,6 +7,7 @@
 #include "pde/pulse.h"
 #include "pde/resolve.h"
 #include "pde/retry.h"
+#include "pde/rival.h"
 
 struct pde {
     const struct weak *weak;
@@ -16,9 +17,10 @@ struct pde {
     bool has_noted_first;
 };
 
-/* Says how the first level differs from the one that was laid out. */
-static void note_first(struct pde *pde, const struct layout *layout)
+/* Says how the first level differs from the one that was laid out, and what it leaves open. */
+static void note_first(struct arena *arena, struct pde *pde, struct level *level)
 {
+    const struct layout *layout = &level->layout;
     const size_t steps = pde->weak->model->steps;
     if (layout->mesh.cell_count > pde->first.mesh.cell_count) {
         notes_add(&pde->notes,
@@ -31,6 +33,13 @@ static void note_first(struct pde *pde, const struct layout *layout)
                   "and the solution.",
                   layout->grid.elements, steps);
     }
+    if (rival_is_found(arena, level)) {
+        notes_add(
+            &pde->warnings,
+            "On the first mesh the equation has more than one stable solution, and the answer "
+            "is for whichever Newton's method finds first. To choose, give the model 'time' and "
+            "'initial'.");
+    }
     pde->has_noted_first = true;
 }
 
@@ -42,10 +51,10 @@ static enum status first_mesh(void *self, struct arena *arena, struct discretisa
     const struct pde_model *model = pde->weak->model;
     const struct layout layout =
         model->as_paper ? pde->first : pilot_layout(arena, pde->weak, pde->method, &pde->first);
-    if (!pde->has_noted_first) {
-        note_first(pde, &layout);
-    }
     *mesh = level_new(arena, pde->weak, pde->method, &layout);
+    if (!pde->has_noted_first) {
+        note_first(arena, pde, mesh->self);
+    }
     return STATUS_OK;
 }
 

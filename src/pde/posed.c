@@ -267,9 +267,9 @@ static enum status check(struct arena *arena, const struct weak *weak, const str
     }
     if (weak->continuation.is_exposed) {
         notes_add(warnings,
-                  "The source is singular at a negative u, and some data may be negative. The "
-                  "solver can pass that point and find a false solution beyond it. If u should "
-                  "stay positive, write max(u, 0) for u in the divisor or root.");
+                  "The source is singular at some u, and the data do not rule that value out. The "
+                  "solver can pass it and find a false solution beyond. Bound u in the divisor or "
+                  "root: if it should stay positive, for example, write max(u, 0).");
     }
     for (size_t i = 0; i < weak->model->quantity_count; i++) {
         const struct pde_quantity *quantity = &weak->model->quantities[i];

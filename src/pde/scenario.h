@@ -15,11 +15,17 @@ expr_id scenario_fix(struct arena *arena, const struct pde_model *model, size_t 
 expr_id scenario_at(struct arena *arena, const struct pde_model *model, size_t index, expr_id root,
                     double time);
 
-/* The root with one variable set. */
+/* The root with one variable replaced, or set. */
+expr_id scenario_replace(const struct pde_model *model, expr_id root, expr_id variable, expr_id by);
 expr_id scenario_set(const struct pde_model *model, expr_id root, expr_id variable, double value);
 
 /* The root at the middle of the domain's box; and its value there in scenario 0, at the start. */
 expr_id scenario_centre(const struct pde_model *model, expr_id root);
 double scenario_typical(struct arena *arena, const struct pde_model *model, expr_id root);
+
+/* Whether a condition is true, or not a number, at any of some thousands of samples, times and
+ * places. The variable u stands for a logarithm, of up to this size. */
+#define SCENARIO_LOG_REACH 40
+bool scenario_may_hold(struct arena *arena, const struct pde_model *model, expr_id condition);
 
 #endif

@@ -227,9 +227,9 @@ static void residual_pushes(const struct stepper *stepper, double *pushes)
     }
 }
 
-/* A short update can raise the largest residual where the source is steep. But if the problem has
- * an energy, the push is the rate at which that falls. So an update also helps if it weakens the
- * push, and does not turn it far round. */
+/* Even a short update can raise the largest residual where the source is steep. But if the problem
+ * has an energy, the push is the rate at which that falls. So an update also helps if it weakens
+ * the push and does not turn it far round, unless it may have crossed a pole to do so. */
 static lane_set find_helped(const struct stepper *stepper, const struct newton *newton,
                             const double *sizes)
 {
@@ -237,7 +237,7 @@ static lane_set find_helped(const struct stepper *stepper, const struct newton *
     for (size_t lane = 0; lane < stepper->stages.width; lane++) {
         helped |= (lane_set)(sizes[lane] < newton->best[lane]) << lane;
     }
-    if (~helped) {
+    if (~helped && !stepper->evaluator->discrete->weak->continuation.is_exposed) {
         double pushes[LANE_GROUP];
         residual_pushes(stepper, pushes);
         for (size_t lane = 0; lane < stepper->stages.width; lane++) {

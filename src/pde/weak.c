@@ -120,8 +120,11 @@ static void write_interior(const struct writer *writer)
                TAKE_VALUE);
     add_tested(writer, FORM_LOAD, source.constant, TAKE_VALUE);
     add_tested(writer, FORM_REACTION, source.nonlinear, TAKE_VALUE);
+    const expr_id least = writer->weak->continuation.least_slope;
     add_tested(writer, FORM_REACTION_SLOPE,
-               positive_bound_slope(writer->weak->language.arena, model, source.slope), TAKE_VALUE);
+               least == EXPR_NONE ? source.slope
+                                  : expr_binary(graph, EXPR_MAX, source.slope, least),
+               TAKE_VALUE);
     add_plain(writer, FORM_DOUBT, everywhere,
               analysis_doubt(graph, model->diffusion, writer->weak->language.arena));
     if (model->is_parabolic) {

@@ -26,7 +26,36 @@ START_TEST(saturating_rates)
         assert_mean(SET(slab, "u / (0.01 + u)", times[i]), 0.1, -sqrt(800 * (1 - 0.01 * log(101))));
         assert_mean(SET(slab, "u / (1e-4 + u)", times[i]), 0.1,
                     -sqrt(800 * (1 - 1e-4 * log(10001))));
+        assert_mean(SET(slab, "u^2 / (2 * (1e-3 + u)^2)", times[i]), 0.01,
+                    -sqrt(400 * (1 - 2e-3 * log(1001) + 1e-3 / 1.001)));
         assert_mean(SET(slab, "10 * u^1.5", times[i]), 0.1, -sqrt(3200));
+    }
+}
+END_TEST
+
+/** It is the same slab if $u$ is minus the concentration, or the share that has been converted,
+ * in whatever units.
+ */
+START_TEST(other_stocks_run_out)
+{
+    static const char *const slab = "parameters: {full: 'uniform(2, 4)'}\n"
+                                    "pde:\n"
+                                    "  domain: {interval: [0, 1], cells: 4}\n"
+                                    "%s%s"
+                                    "quantities: {q: {outflow: right}}\n";
+    const char *const mirrored = "  source: -400 * u / (1e-3 - u)\n"
+                                 "  boundary: {right: {value: -1}}\n";
+    const char *const converted = "  let: {left: 1 - u / full}\n"
+                                  "  source: full * %s\n"
+                                  "  boundary: {right: {value: 0}}\n";
+    const double intake = sqrt(800 * (1 - 1e-3 * log(1001)));
+    const char *const times[] = {"", "  time: [0, 2]\n  initial: 0\n"};
+    for (size_t i = 0; i < COUNT_OF(times); i++) {
+        assert_mean(SET(slab, mirrored, times[i]), 0.3, intake);
+        const char *const saturating = SET(converted, "400 * left / (1e-3 + left)");
+        assert_mean(SET(slab, saturating, times[i]), 1, 3 * intake);
+        const char *const fractional = SET(converted, "4000 * left^1.5");
+        assert_mean(SET(slab, fractional, times[i]), 1, 3 * sqrt(3200));
     }
 }
 END_TEST
@@ -68,7 +97,7 @@ END_TEST
  *
  * A logistic population between hostile shores may always be extinct, but above $r = \pi^2$ that
  * state is unstable. The mean share of the capacity is from SciPy's `solve_bvp` and Gauss
- * quadrature in $r$. It must not depend on the units.
+ * quadrature in $r$. It must not depend on the units, nor on their sign.
  */
 START_TEST(critical_patch)
 {
@@ -80,6 +109,35 @@ START_TEST(critical_patch)
                                      "quantities: {q: {integral: u / c}}\n";
     assert_mean(SET(patch, 1e-6), 1e-3, 0.360115);
     assert_mean(SET(patch, 1e9), 1e-3, 0.360115);
+    assert_mean(SET(patch, -100.), 1e-3, 0.360115);
+}
+END_TEST
+
+/** Allen and Cahn's equation has two stable phases once the diffusion is below about $1 / \pi^2$,
+ * and which is meant cannot be known. That gets a warning, in any units, and though the median
+ * sample has only one. Bratu's second solution is unstable, and gets none.
+ */
+START_TEST(rival_solutions_are_warned_of)
+{
+    static const char *const rod = "parameters: {k: '%s'}\n"
+                                   "pde:\n"
+                                   "  domain: {interval: [0, 1]}\n"
+                                   "  diffusion: k\n"
+                                   "  source: %s\n"
+                                   "  boundary: {all: {value: 0}}\n"
+                                   "quantities: {q: {integral: u}}\n";
+    static const struct {
+        const char *diffusion, *source;
+        size_t warnings;
+    } cases[] = {{"0.01", "u - u^3 - 0.1", 1},
+                 {"0.01", "u - u^3 / 1e8", 1},
+                 {"uniform(0.01, 0.3)", "u - u^3", 1},
+                 {"uniform(0.11, 0.3)", "u - u^3", 0},
+                 {"uniform(0.3, 1)", "exp(u)", 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct trial trial = trial_new(SET(rod, cases[i].diffusion, cases[i].source), NULL);
+        ck_assert_uint_eq(trial.experiment.problem.warnings->count, cases[i].warnings);
+    }
 }
 END_TEST
 
@@ -111,5 +169,6 @@ START_TEST(evaporation)
 }
 END_TEST
 
-CHAPTER("Sources with more than one solution", saturating_rates, fast_reactions_of_other_orders,
-        negative_data_keep_the_source, critical_patch, unstable_solutions_are_remarked, evaporation)
+CHAPTER("Sources with more than one solution", saturating_rates, other_stocks_run_out,
+        fast_reactions_of_other_orders, negative_data_keep_the_source, critical_patch,
+        rival_solutions_are_warned_of, unstable_solutions_are_remarked, evaporation)
