@@ -34,8 +34,11 @@ enum { MOST_HALVINGS = 3, MOST_STEPS = 10000000 }; /* halvings of an element's w
 /* Even refinement keeps cancellations and equal steps, so another must promise this much more. */
 #define WORTH_GRADING 1.5
 
-/* Of triangles whose steps multiply as well; conformity adds to it. */
+/* Of triangles whose steps multiply as well; conformity adds to it. Where the last level cut the
+ * error in space steeply, the error is local, and fewer new triangles keep pace with the steps. */
 #define GENTLE_GROWTH 1.6
+#define GENTLER_GROWTH 1.3
+#define STEEP_FALL 4
 
 /* The part of the error that is in space, or in time. */
 struct part {
@@ -231,6 +234,15 @@ static enum refiner_kind kind_of(const struct pde_model *model)
                                                                      : model->refiner.kind;
 }
 
+static double default_growth(const struct pde_model *model, const struct part *space,
+                             const struct layout *layout)
+{
+    if (!model->is_parabolic || layout->mesh.dimension == 1) {
+        return 2;
+    }
+    return layout->space_before > STEEP_FALL * error_of(space) ? GENTLER_GROWTH : GENTLE_GROWTH;
+}
+
 static enum status refine_space(struct arena *arena, const struct pde_model *model,
                                 const struct part *part, struct layout *layout, struct fault *fault)
 {
@@ -249,8 +261,8 @@ static enum status refine_space(struct arena *arena, const struct pde_model *mod
             part, marked,
             or_default(refiner->factor, model->as_paper || model->is_parabolic ? 2 : 4));
     } else {
-        const bool is_costly = model->is_parabolic && mesh.dimension == 2;
-        pieces = pooled_pieces(part, or_default(refiner->factor, is_costly ? GENTLE_GROWTH : 2));
+        pieces =
+            pooled_pieces(part, or_default(refiner->factor, default_growth(model, part, layout)));
     }
     TRY(bisect_into(arena, part, &mesh, pieces, &layout->mesh, fault));
     if (kind_of(model) == REFINER_DEFAULT) {
@@ -333,8 +345,8 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
 {
     const double in_space = error_of(space);
     const double in_time = error_of(time);
-    const bool grows = layout->error_before > 0 && in_space + in_time > layout->error_before;
-    layout->error_before = in_space + in_time;
+    const double before = layout->space_before + layout->time_before;
+    const bool grows = before > 0 && in_space + in_time > before;
     if (needs_refining(in_space, in_time, grows)) {
         TRY(refine_space(arena, model, space, layout, fault));
     } else {
@@ -346,6 +358,8 @@ static enum status refine_parts(struct arena *arena, const struct pde_model *mod
     } else if (model->is_parabolic) {
         layout->grid = grid_split(arena, &layout->grid, marked_pieces(time, NULL, 1));
     }
+    layout->space_before = in_space;
+    layout->time_before = in_time;
     return STATUS_OK;
 }
 

@@ -8,10 +8,10 @@ struct layout {
     struct mesh mesh;
     struct grid grid; /* no elements if the problem is stationary */
     struct itinerary itinerary;
-    bool is_box;              /* the mesh is one of layout_box */
-    size_t generation;        /* how often the box has been refined uniformly */
-    bool has_wandering_pulse; /* so that any step may hold some sample's error */
-    double error_before;      /* that of the layout from which it was made, or 0 */
+    bool is_box;                      /* the mesh is one of layout_box */
+    size_t generation;                /* how often the box has been refined uniformly */
+    bool has_wandering_pulse;         /* so that any step may hold some sample's error */
+    double space_before, time_before; /* the errors of the layout from which it was made, or 0 */
 };
 
 /* The number of a quantity's contributions. */
