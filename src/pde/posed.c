@@ -205,6 +205,44 @@ static const double *find_endless_outflow(struct arena *arena, const struct doma
     return NULL;
 }
 
+/* Whether a root jumps before this time in some samples, and after it in others. */
+static bool jumps_around(struct arena *arena, const struct pde_model *model, expr_id root,
+                         double time)
+{
+    struct expr_graph *graph = model->graph;
+    const struct seams seams = analysis_seams(graph, (struct expr_list){1, &root}, arena);
+    bool any = false;
+    for (const struct seam *seam = seams.items; seam < seams.items + seams.count && !any; seam++) {
+        if (seam->jumps && expr_kinds(graph, seam->argument) == KINDS_OF_SAMPLE) {
+            const expr_id then = scenario_set(model, seam->argument, model->time, time);
+            const expr_id side = seam->at_integers
+                                     ? expr_unary(graph, EXPR_FLOOR, then)
+                                     : expr_binary(graph, EXPR_LESS, then, expr_constant(graph, 0));
+            any = scenario_may_hold(
+                arena, model, expr_subtract(graph, side, scenario_fix(arena, model, 0, side)));
+        }
+    }
+    return any;
+}
+
+/* After a jump in the boundary value, the outflow is as one over the root of the time since. */
+static bool has_endless_variance(struct arena *arena, const struct domain *domain,
+                                 const struct pde_quantity *outflow)
+{
+    const struct pde_model *model = domain->model;
+    const bool *inside = domain_mark_facets(arena, &domain->mesh, outflow->support.part);
+    bool *seen = NEW_ARRAY(arena, bool, model->condition_count);
+    bool any = false;
+    for (size_t facet = 0; facet < domain->mesh.facet_count && !any; facet++) {
+        const size_t owner = domain->facet_owners[facet];
+        if (inside[facet] && domain_facet_is_fixed(domain, facet) && !seen[owner]) {
+            seen[owner] = true;
+            any = jumps_around(arena, model, model->conditions[owner].data, outflow->at);
+        }
+    }
+    return any;
+}
+
 static void check_quantity(struct arena *arena, const struct domain *domain,
                            const struct pde_quantity *quantity, struct notes *warnings)
 {
@@ -225,6 +263,14 @@ static void check_quantity(struct arena *arena, const struct domain *domain,
                   "%s, where the boundary value jumps. Make the values meet, or use a 'transfer' "
                   "on one side.",
                   quantity->name, describe_position(arena, 2, corner));
+    }
+    if (quantity->is_outflow && !quantity->is_event &&
+        has_endless_variance(arena, domain, quantity)) {
+        notes_add(warnings,
+                  "The outflow %s has no finite variance, so its error bar will not hold: in some "
+                  "samples the boundary value jumps just before it is taken. Ramp the value, or "
+                  "use a 'transfer'.",
+                  quantity->name);
     }
 }
 

@@ -255,7 +255,7 @@ static bool may_be_stock(struct arena *scratch, struct expr_graph *graph, expr_i
     return may_be;
 }
 
-/* Lists the stocks, u itself first, and returns their number. A linear source needs none. */
+/* Lists the stocks, u and -u first, and returns their number. A linear source needs none. */
 static size_t list_stocks(struct arena *scratch, const struct pde_model *model,
                           struct stock *stocks)
 {
@@ -284,9 +284,8 @@ struct continuation positive_continue(struct arena *arena, const struct pde_mode
     for (size_t i = 0; i < count; i++) {
         try_stock(&stocks[i], &result);
     }
-    for (size_t i = 0; i < count && !result.is_exposed; i++) {
-        result.is_exposed = breaks_below(&stocks[i], result.source, EXPR_LESS);
-    }
+    result.is_exposed = count > 0 && (breaks_below(&stocks[0], result.source, EXPR_LESS) ||
+                                      breaks_below(&stocks[1], result.source, EXPR_LESS));
     arena_free(scratch);
     return result;
 }

@@ -77,5 +77,27 @@ START_TEST(event_after_the_switch)
 }
 END_TEST
 
+/** ## An outflow that may be taken just after the switch
+ *
+ * It is as $(t - s)^{-1/2}$, whose square has no mean. That gets a warning, unless every sample
+ * has switched well before or the value jumps elsewhere.
+ */
+START_TEST(outflow_after_the_switch)
+{
+    static const char *const rod = "parameters: {s: 'uniform(0.1, 0.6)'}\n"
+                                   "pde:\n"
+                                   "  domain: {interval: [0, 1]}\n"
+                                   "  time: [0, 1]\n"
+                                   "  initial: 0\n"
+                                   "  boundary: {left: {value: t > s}, right: {value: 0}}\n"
+                                   "quantities: {q: {outflow: %s}}\n";
+    const char *const outflows[] = {"left, at: 0.5", "left, at: 0.7", "right, at: 0.5"};
+    for (size_t i = 0; i < COUNT_OF(outflows); i++) {
+        const struct trial trial = trial_new(SET(rod, outflows[i]), NULL);
+        ck_assert_uint_eq(trial.experiment.problem.warnings->count, i == 0);
+    }
+}
+END_TEST
+
 CHAPTER("Data that switch at a random time", a_jump_costs_no_order, brief_pulses,
-        event_after_the_switch)
+        event_after_the_switch, outflow_after_the_switch)
