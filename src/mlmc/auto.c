@@ -18,6 +18,7 @@ static const double MOST_BIAS_SHARE = 0.7; /* of the mse */
 static const double LEVEL_GROWTH = 2.5;    /* the work of a level over that of the one before */
 static const double LEAST_SAVING = 0.02;   /* of the work, for which a level is added */
 static const double MOST_GROWTH = 8;       /* of a term's samples before the next look */
+static const double WILD = 1000;           /* the factor by which one number dwarfs another */
 
 /* In modelled nanoseconds. */
 static const double CHEAP_WORK = 2e7;        /* spent on a level to settle a slight doubt */
@@ -172,7 +173,8 @@ static enum status check_hope(const struct course *course, struct fault *fault)
             work > (zero_is_sharp(hierarchy, q) ? TRIAL_WORK / 4 : 10 * TRIAL_WORK)) {
             return zero_explain(hierarchy, q, fault);
         }
-        if (standing->rmse < 2 * DBL_EPSILON * fabs(standing->estimate) && work > TRIAL_WORK / 20) {
+        const double least = fabs(standing->estimate) - standing->bias;
+        if (standing->rmse < 2 * DBL_EPSILON * least && work > TRIAL_WORK / 20) {
             return FAIL(fault, STATUS_LIMIT,
                         "the tolerance on %s is below the rounding of its value, and so beyond any "
                         "budget; loosen it",
@@ -248,6 +250,22 @@ static size_t better_base(const struct course *course)
     return saving * course->plan.work > price ? best : hierarchy->base;
 }
 
+/* A coarse mesh on which the solution has run wild cancels from the sum, but its rounding does not.
+ * Returns the last level, short of the finest, whose difference dwarfs a value so; or the base. */
+static size_t sound_base(const struct hierarchy *hierarchy)
+{
+    size_t base = hierarchy->base;
+    for (size_t l = base + 1; l + 1 < hierarchy->count; l++) {
+        for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
+            const double step = fabs(tally_mean(hierarchy_tally(hierarchy, l, q)));
+            const double value = fabs(hierarchy_finest(hierarchy)->plain.records[q].fine);
+            const bool swamps = WILD * DBL_EPSILON * step > hierarchy->standings[q].rmse;
+            base = swamps && step > WILD * value ? l : base;
+        }
+    }
+    return base;
+}
+
 /* A forecast waits for Sobol points to show their rate, unless that takes long itself. */
 static bool rate_is_pending(const struct course *course)
 {
@@ -270,6 +288,9 @@ static bool variance_binds(const struct course *course)
 static enum status take_step(struct course *course, bool *done, struct fault *fault)
 {
     struct hierarchy *hierarchy = course->hierarchy;
+    if (sound_base(hierarchy) > hierarchy->base) {
+        return hierarchy_rebase(hierarchy, sound_base(hierarchy), fault);
+    }
     struct series *unsure = unsure_series(hierarchy);
     const bool biased = course->excess > 1 || is_doubted(hierarchy);
     const bool may_refine = course->ending == STATUS_OK;

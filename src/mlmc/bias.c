@@ -145,8 +145,8 @@ static struct tail without_correction(const struct hierarchy *hierarchy, size_t 
 static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
 {
     const struct standing *standing = &hierarchy->standings[quantity];
-    const double size =
-        fmax(tally_rms(plain(hierarchy, hierarchy->count - 1, quantity)), fabs(standing->estimate));
+    const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
+    const double size = fmax(tally_rms(base), fabs(standing->estimate));
     const double rounding = ROUNDING * size;
     if (!hierarchy->problem->estimates_errors) {
         const bool may_stall = tally_rms(plain(hierarchy, 0, quantity)) <= rounding;
@@ -159,8 +159,7 @@ static enum doubt doubt_of(const struct hierarchy *hierarchy, size_t quantity)
         return DOUBT_NONE;
     }
     /* A mesh that has lost much of the quantity has lost much of its error too. */
-    const double spread =
-        sqrt(tally_variance(hierarchy_tally(hierarchy, hierarchy->base, quantity)));
+    const double spread = sqrt(tally_variance(base));
     if (error > fmax(standing->rmse / 10, GROSS * hypot(standing->estimate, spread))) {
         return DOUBT_GRAVE;
     }
