@@ -192,7 +192,7 @@ void bias_assess(const struct hierarchy *hierarchy, size_t quantity)
     }
     const struct tail tail = standing->corrected ? after_correction(hierarchy, quantity)
                                                  : without_correction(hierarchy, quantity);
-    standing->bias = fmax(tail.size, DBL_EPSILON * fabs(standing->estimate));
+    standing->bias = fmax(tail.size, standing->rounding);
     standing->doubt = doubt_of(hierarchy, quantity);
     standing->decay = clamp(tail.ratio, 1 / 16., 0.5);
     if (standing->corrected && search_check_is_blind(hierarchy, quantity)) {

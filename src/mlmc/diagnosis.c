@@ -14,7 +14,13 @@ static void warn_of_shape(const struct hierarchy *hierarchy, size_t quantity,
     const struct standing *standing = &hierarchy->standings[quantity];
     const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
     const double sd = sqrt(tally_variance(base));
-    if (sd == 0 && base->count > 1) {
+    if (!tally_is_in_range(base)) {
+        notes_add(warnings,
+                  "%s varies on a scale whose powers doubles cannot hold, so its standard "
+                  "deviation and the errors are unsure, and a heavy tail would go unseen. Change "
+                  "its units, or ask for its logarithm.",
+                  goal->name);
+    } else if (sd == 0 && base->count > 1) {
         notes_add(warnings,
                   "%s had the same value in all %llu samples. A rarer outcome could have been "
                   "missed; to look for one, raise `pilot`.",

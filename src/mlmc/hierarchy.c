@@ -40,10 +40,12 @@ void hierarchy_sum(const struct hierarchy *hierarchy, size_t quantity)
 {
     struct standing *standing = &hierarchy->standings[quantity];
     standing->estimate = standing->correction;
+    standing->rounding = DBL_EPSILON * fabs(standing->correction);
     standing->variance = 0;
     for (size_t l = hierarchy->count; l-- > hierarchy->base;) {
         const struct tally *tally = hierarchy_tally(hierarchy, l, quantity);
         standing->estimate += tally_mean(tally);
+        standing->rounding += DBL_EPSILON * fabs(tally_mean(tally));
         standing->variance += hierarchy_mean_variance(hierarchy, tally);
     }
     const struct goal *goal = &hierarchy->settings->goals[quantity];

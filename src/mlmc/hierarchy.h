@@ -30,6 +30,7 @@ struct standing {
     double variance;         /* of the estimate, as measured */
     double guarded_variance; /* with the margins that small or skewed samples call for */
     double freedom;          /* the variance's degrees of freedom */
+    double rounding;         /* of the sum, whose terms may be far larger than it */
     double bias;
     double decay;   /* by which a further level is expected to multiply the bias */
     double rmse;    /* that is asked for, in the quantity's units */
@@ -67,7 +68,7 @@ struct level *hierarchy_finest(const struct hierarchy *hierarchy);
 /* The variance of a channel's mean, as measured. */
 double hierarchy_mean_variance(const struct hierarchy *hierarchy, const struct tally *tally);
 
-/* Sets the standing's estimate, variance and rmse from the terms and its correction. */
+/* Sets the standing's estimate, rounding, variance and rmse from the terms and its correction. */
 void hierarchy_sum(const struct hierarchy *hierarchy, size_t quantity);
 
 /* The paper's cost of a sample of the level's term: its elements over the first mesh's. */

@@ -34,6 +34,14 @@ static double printed_samples(const struct hierarchy *hierarchy, size_t level)
     return samples;
 }
 
+/* The bias is computed minus true, and the estimate is of true minus computed. */
+static double printed_bias(const struct hierarchy *hierarchy, size_t quantity)
+{
+    return -tally_mean(
+        series_tally(&hierarchy_finest(hierarchy)->checked, CHANNEL_ERROR, quantity));
+}
+
+/* Rounding does not steer the algorithm, but its result must own up to it. */
 void paper_assess(const struct hierarchy *hierarchy)
 {
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
@@ -41,9 +49,8 @@ void paper_assess(const struct hierarchy *hierarchy)
         hierarchy_sum(hierarchy, q);
         standing->guarded_variance = standing->variance;
         standing->freedom = INFINITY;
-        /* The bias is computed minus true, and the estimate is of true minus computed. */
-        standing->bias =
-            -tally_mean(series_tally(&hierarchy_finest(hierarchy)->checked, CHANNEL_ERROR, q));
+        const double bias = printed_bias(hierarchy, q);
+        standing->bias = fabs(bias) < standing->rounding ? standing->rounding : bias;
     }
 }
 
@@ -71,8 +78,8 @@ static enum status raise_level(struct hierarchy *hierarchy, size_t level, struct
 static bool bias_is_small(const struct hierarchy *hierarchy)
 {
     for (size_t q = 0; q < hierarchy->problem->quantities; q++) {
-        const struct standing *standing = &hierarchy->standings[q];
-        if (!(2 * standing->bias * standing->bias <= standing->rmse * standing->rmse)) {
+        const double bias = printed_bias(hierarchy, q), rmse = hierarchy->standings[q].rmse;
+        if (!(2 * bias * bias <= rmse * rmse)) {
             return false;
         }
     }

@@ -168,6 +168,13 @@ static void give_verdict(const struct ending *ending, enum status status)
                                          "the errors of %s are beyond what doubles can square; "
                                          "change its units, or ask for its logarithm",
                                          quantity->name);
+        } else if (ending->hierarchy->standings[q].rounding > rmse) {
+            result->verdict = VERDICT_UNMET;
+            result->reason = text_format(arena,
+                                         "the tolerance on %s is below the rounding of the levels' "
+                                         "sum; loosen it, or start from a finer mesh if a level's "
+                                         "values have run wild",
+                                         quantity->name);
         } else if (!(quantity->mse <= quantity->tolerance && isfinite(quantity->mse))) {
             result->verdict = VERDICT_UNMET;
             result->reason = text_format(

@@ -70,18 +70,19 @@ static struct pair gather(const struct hierarchy *hierarchy, size_t term, size_t
 }
 
 /* Tallies each sample's part in the variance on the fine side minus that on the coarse side. */
-static struct tally variance_change(const struct pair *pair, struct arena *arena)
+static struct tally variance_change(const struct pair *pair, double unit, struct arena *arena)
 {
-    const double n = (double)pair->count, centre = pair->fine[0].number;
+    const double n = (double)pair->count;
+    const double fine_centre = pair->fine[0].number, coarse_centre = pair->coarse[0].number;
     double fine_mean = 0, coarse_mean = 0;
     for (size_t i = 0; i < pair->count; i++) {
-        fine_mean += (pair->fine[i].number - centre) / n;
-        coarse_mean += (pair->coarse[i].number - centre) / n;
+        fine_mean += (pair->fine[i].number - fine_centre) / n;
+        coarse_mean += (pair->coarse[i].number - coarse_centre) / n;
     }
     double *parts = NEW_ARRAY(arena, double, pair->count);
     for (size_t i = 0; i < pair->count; i++) {
-        const double fine = pair->fine[i].number - centre - fine_mean;
-        const double coarse = pair->coarse[i].number - centre - coarse_mean;
+        const double fine = (pair->fine[i].number - fine_centre - fine_mean) / unit;
+        const double coarse = (pair->coarse[i].number - coarse_centre - coarse_mean) / unit;
         parts[i] = (fine - coarse) * (fine + coarse) * n / fmax(n - 1, 1);
     }
     struct tally tally = {0};
@@ -98,24 +99,26 @@ static double tail_margin(const struct tally *tally)
     return (1 + growth) / (1 - growth);
 }
 
+/* The noise of a variance is a fourth power, so the base's standard deviation is the unit. */
 static struct statistic estimate_sd(const struct hierarchy *hierarchy, size_t quantity,
                                     struct arena *arena)
 {
     const struct tally *base = hierarchy_tally(hierarchy, hierarchy->base, quantity);
     const double base_variance = tally_variance(base);
-    double variance = base_variance, last = 0;
+    const double unit = base_variance > 0 ? sqrt(base_variance) : 1;
+    double variance = base_variance > 0 ? 1 : 0, last = 0;
     double noise = pow(variance, 2) * (tally_kurtosis(base) - 1) / (double)base->count;
     for (size_t term = 1; term < term_count(hierarchy, quantity); term++) {
         const struct pair pair = gather(hierarchy, term, quantity, arena);
-        const struct tally change = variance_change(&pair, arena);
+        const struct tally change = variance_change(&pair, unit, arena);
         last = tally_mean(&change);
         variance += last;
         noise += hierarchy_mean_variance(hierarchy, &change);
     }
     noise *= hierarchy->standings[quantity].has_gap ? 1 : pow(tail_margin(base), 2);
     const double error = sqrt(noise + last * last / 4), sd = sqrt(fmax(variance, 0));
-    return (struct statistic){.estimate = sd,
-                              .error = error > 0 ? error / fmax(2 * sd, sqrt(error)) : 0};
+    return (struct statistic){.estimate = unit * sd,
+                              .error = error == 0 ? 0 : unit * error / fmax(2 * sd, sqrt(error))};
 }
 
 static int compare_values(const void *a, const void *b)

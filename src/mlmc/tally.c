@@ -102,6 +102,11 @@ double tally_kurtosis(const struct tally *tally)
     return isfinite(kurtosis) ? fmin(fmax(kurtosis, 1), n) : fmin(3, n);
 }
 
+bool tally_is_in_range(const struct tally *tally)
+{
+    return isnormal(tally->powers[3]) || (tally->powers[3] == 0 && tally->powers[0] == 0);
+}
+
 double tally_scrambled_variance(const struct tally *tally)
 {
     if (tally->count <= SCRAMBLINGS) {

@@ -4,6 +4,8 @@
 
 #include "random/points.h"
 
+#include <stdbool.h>
+
 /* Sums are taken about the first number seen, so a large mean costs no digits of the variance.
  * All zeros is an empty tally. Checkpoints store these words as they stand. */
 struct tally {
@@ -23,6 +25,9 @@ double tally_mean(const struct tally *tally);
 double tally_variance(const struct tally *tally); /* unbiased; 0 for one sample */
 double tally_rms(const struct tally *tally);
 double tally_kurtosis(const struct tally *tally); /* 3 for a normal law; 1 without variance */
+
+/* False if the numbers differ by so much or so little that their fourth powers are lost. */
+bool tally_is_in_range(const struct tally *tally);
 
 /* The variance of the mean, from the spread among the scramblings of samples 0, 1, ... */
 double tally_scrambled_variance(const struct tally *tally);

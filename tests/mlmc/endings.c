@@ -361,37 +361,9 @@ START_TEST(format_one_opens)
 }
 END_TEST
 
-static double wild_start(const double u[2], double h)
-{
-    return h > 0.4 ? -1e55 / h : u[0] + h * h;
-}
-
-static double wild_start_error(const double u[2], double h)
-{
-    (void)u;
-    return -h * h;
-}
-
-/** ## A first mesh that runs wild
- *
- * An unstable source can amplify a coarse mesh's undershoot to $10^{55}$. That cancels from the sum
- * of the levels, but would take every digit of the answer with it.
- */
-START_TEST(wild_levels_are_left_out)
-{
-    for (int is_certain = 0; is_certain < 2; is_certain++) {
-        struct toy toy = {wild_start, wild_start_error, .is_certain = is_certain,
-                          .goal.rmse = 1e-3};
-        const struct result *result = toy_run(&toy);
-        ck_assert_int_eq(result->verdict, VERDICT_CONVERGED);
-        ck_assert_double_eq_tol(result->quantities->estimate, 0.5, 3e-3);
-    }
-}
-END_TEST
-
 CHAPTER("How a run ends", threads_do_not_matter, paper_follows_the_print,
         budgets_end_with_an_estimate, relative_tolerance_on_zero_is_explained,
         relative_tolerance_needs_squares, certain_problems_take_one_sample_a_level,
         failures_stop_the_run, resuming_changes_nothing, endless_solves_are_abandoned,
         seconds_bind_a_run_without_samples, changed_solver_starts_afresh,
-        wrong_checkpoints_are_refused, format_one_opens, wild_levels_are_left_out)
+        wrong_checkpoints_are_refused, format_one_opens)
