@@ -28,10 +28,6 @@ static const double GROWTHS_AT_POLE = 1e-2;
 /* Across a corner the whole step and its halves may agree by chance, so they must agree better. */
 static const double CORNER_MARGIN = 30;
 
-/* For the model of work. */
-static const double NEWTON_ITERATIONS = 4;
-static const double PACING_WORK = 60;
-
 struct marcher {
     const struct system *system;
     const struct march_plan *plan;
@@ -41,6 +37,7 @@ struct marcher {
     struct trial trial;
     double *state, *reach; /* a row for each state and curve: its value, and its greatest size */
     double *spare, *curves, *misfits, *sensed, *sensed_before, *excess, *noise, *quiet;
+    double overdraft[LANES]; /* an excess too */
     struct pace_rules rules;
     struct pace paces[LANES];
     size_t tries[LANES];
@@ -75,30 +72,6 @@ struct marcher *marcher_new(struct arena *arena, const struct method *method)
     return marcher;
 }
 
-/* A curve's cubic is of fourth order, whatever the scheme. */
-struct march_plan march_refined(const struct march_plan *plan, double factor)
-{
-    struct march_plan finer = *plan;
-    finer.tolerance /= pow(factor, fmin((double)plan->method->scheme.order + 1, 4));
-    finer.longest /= factor;
-    finer.refinement *= factor;
-    finer.most_tries = (size_t)((double)plan->most_tries * factor);
-    return finer;
-}
-
-double march_try_work(const struct method *method)
-{
-    const struct system *system = method->system;
-    double part =
-        routine_work(method->routines[ROLE_STEP]) * (system->linear ? 1 : NEWTON_ITERATIONS);
-    for (size_t q = 0; q < system->observable_count; q++) {
-        part += system->observables[q].kind == OBSERVE_VALUE
-                    ? 0
-                    : routine_work(method->routines[role_watch(q)]);
-    }
-    return PARTS * part + routine_work(method->routines[ROLE_SENSE]) + PACING_WORK;
-}
-
 static double *end_of(const struct marcher *marcher, enum part part)
 {
     const size_t earlier = marcher->engine.method->scheme.stages - 1;
@@ -123,14 +96,34 @@ static bool revives(const struct marcher *marcher, size_t row)
     return marcher->plan->revives && row < marcher->system->size && marcher->plan->revives[row];
 }
 
+static void weigh_row(const struct marcher *marcher, size_t i, const double *coarse,
+                      const double *fine, double *excess)
+{
+    weigh_state(excess, revives(marcher, i) ? marcher->quiet : marcher->noise, coarse, fine,
+                marcher->reach + i * LANES, marcher->plan->tolerance, marcher->engine.lanes);
+}
+
 /* Raises each lane's excess to that of the difference between two states. */
 static void weigh_states(const struct marcher *marcher, const double *coarse, const double *fine,
                          double *excess)
 {
     for (size_t i = 0; i < marcher->system->size; i++) {
-        weigh_state(excess, revives(marcher, i) ? marcher->quiet : marcher->noise,
-                    coarse + i * LANES, fine + i * LANES, marcher->reach + i * LANES,
-                    marcher->plan->tolerance, marcher->engine.lanes);
+        weigh_row(marcher, i, coarse + i * LANES, fine + i * LANES, excess);
+    }
+}
+
+/* Whatever a state that should keep its sign has gone past zero is an error. */
+static void weigh_overdrafts(const struct marcher *marcher, const double *end, double *excess)
+{
+    double kept[LANES];
+    for (size_t i = 0; i < marcher->system->size; i++) {
+        if (marcher->system->keeps_sign[i]) {
+            const double *from = marcher->state + i * LANES, *to = end + i * LANES;
+            for (size_t lane = 0; lane < marcher->engine.lanes; lane++) {
+                kept[lane] = from[lane] * to[lane] < 0 ? 0 : to[lane];
+            }
+            weigh_row(marcher, i, kept, to, excess);
+        }
     }
 }
 
@@ -287,11 +280,13 @@ static bool decide(struct marcher *marcher, size_t lane)
     const bool exhausted = ++marcher->tries[lane] > marcher->plan->most_tries;
     const enum alarm alarm = lane_alarm(marcher, lane, to - pace->time);
     const double excess = lane_excess(marcher, lane, to - pace->time);
-    const double onsets = marcher->sensed[SENSOR_ONSETS * LANES + lane] / SENSOR_MOST_GROWTHS;
-    const bool lured = excess <= 1 && onsets > 1 && isfinite(onsets) && alarm == ALARM_NONE;
+    const double astray = fmax(marcher->plan->magnitudes ? marcher->overdraft[lane] : 0,
+                               marcher->sensed[SENSOR_ONSETS * LANES + lane] / SENSOR_MOST_GROWTHS);
+    const bool lured = excess <= 1 && astray > 1 && isfinite(astray) && alarm == ALARM_NONE;
     const enum pace_verdict verdict =
-        exhausted ? PACE_LOST
-                  : pace_judge(pace, &marcher->rules, to, lured ? onsets : excess, alarm);
+        exhausted
+            ? PACE_LOST
+            : pace_judge(pace, &marcher->rules, to, lured ? astray : excess, alarm, astray > 1);
     marcher->report.lured |= lured;
     marcher->report.exhausted[lane] = exhausted;
     if (verdict == PACE_TAKEN) {
@@ -354,7 +349,7 @@ static bool try_steps(struct marcher *marcher, size_t node)
         trial->times[0][lane] = pace->time;
         trial->times[1][lane] = pace->time + (to - pace->time) / 2;
         trial->times[2][lane] = to;
-        marcher->excess[lane] = 0;
+        marcher->excess[lane] = marcher->overdraft[lane] = 0;
         marcher->wavered[lane] = false;
         any = any || chosen[lane];
     }
@@ -367,6 +362,7 @@ static bool try_steps(struct marcher *marcher, size_t node)
     lookout_survey(marcher->lookout, trial, marcher->curves, marcher->misfits);
     weigh_states(marcher, end_of(marcher, PART_WHOLE), end_of(marcher, PART_SECOND),
                  marcher->excess);
+    weigh_overdrafts(marcher, end_of(marcher, PART_SECOND), marcher->overdraft);
     sense(marcher);
     for (size_t lane = 0; lane < lanes; lane++) {
         chosen[lane] = chosen[lane] && decide(marcher, lane);

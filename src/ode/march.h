@@ -8,24 +8,10 @@
 #define AMLMC_ODE_MARCH_H
 
 #include "ode/forward.h"
+#include "ode/plan.h"
 
 /* No state is followed below this size. */
 #define MARCH_SMALLEST 1e-300
-
-struct march_plan {
-    const struct method *method; /* from method_new_marching */
-    struct timeline stops;
-    /* The size that each state reaches, then each quantity's curve; or NULL for steps that need
-     * only be solvable. */
-    const double *magnitudes;
-    /* For each state, whether it is held to a relative error however small it gets; or NULL. */
-    const bool *revives;
-    double tolerance;  /* on a step's error relative to the state */
-    double longest;    /* step */
-    double refinement; /* 1 at first; whatever else limits a step, limits it this much more */
-    size_t most_tries;
-    bool minds_corners; /* in states, which the pilot leaves to the adjoint */
-};
 
 /* A step that a lane has taken. */
 struct march_step {
@@ -51,7 +37,7 @@ struct march_request {
 struct march_report {
     double work;            /* modelled, of all the samples */
     bool slid;              /* some lane went to and fro across a switch */
-    bool lured;             /* a step with no error to show ended where a feedback had set in */
+    bool lured;             /* a step with no error to show ended on a false solution */
     bool landed;            /* in some lane an event's curve reached zero without crossing */
     bool exhausted[LANES];  /* ran out of tries */
     size_t switches[LANES]; /* crossed, or 0 if the lane slid */
@@ -60,12 +46,6 @@ struct march_report {
 struct marcher;
 
 struct marcher *marcher_new(struct arena *arena, const struct method *method);
-
-/* The plan with steps `factor` times shorter, and the tolerance that goes with them. */
-struct march_plan march_refined(const struct march_plan *plan, double factor);
-
-/* Modelled nanoseconds for one lane to try one step. */
-double march_try_work(const struct method *method);
 
 struct march_report march_run(struct marcher *marcher, const struct march_plan *plan,
                               const struct march_request *request);

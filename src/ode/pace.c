@@ -88,12 +88,15 @@ static bool misses_again(struct pace *pace, double to)
 }
 
 enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, double to,
-                             double excess, enum alarm alarm)
+                             double excess, enum alarm alarm, bool astray)
 {
     const double length = to - pace->time;
     const double shortest = fmax(SHORTEST * fabs(to), SHORTEST_AT_ZERO * rules->span);
     const bool solved = isfinite(excess);
     if (solved && (alarm != ALARM_NONE || misses_again(pace, to))) {
+        if (astray && length > 2 * finest_resolution(rules, fabs(to) + rules->span)) {
+            pace->resolution = fmin(pace->resolution, length / 2);
+        }
         if (length <= 1.5 * pace->resolution) {
             cross_switch(pace, rules, to);
             return PACE_TAKEN;

@@ -32,8 +32,9 @@ double pace_aim(const struct pace *pace, double stop, double longest);
  * was crossed so lately. */
 double pace_blur(const struct pace *pace, const struct pace_rules *rules);
 
-/* `excess` is the step's error over what is allowed, and not finite if it was not solved. */
+/* `excess` is the step's error over what is allowed, and not finite if it was not solved.
+ * A step that is `astray` ends on a false solution, which no switch excuses. */
 enum pace_verdict pace_judge(struct pace *pace, const struct pace_rules *rules, double to,
-                             double excess, enum alarm alarm);
+                             double excess, enum alarm alarm, bool astray);
 
 #endif

@@ -177,30 +177,44 @@ static expr_id write_growths(const struct element *element, const struct routine
 }
 
 /* A feedback that lasts may be held in check by other states. One that sets in at once is the mark
- * of an unstable equilibrium, on which an implicit step rests as gladly as on a stable one. */
-static expr_id write_onsets(const struct element *element, const struct routine *routine)
+ * of an unstable equilibrium, on which an implicit step rests as gladly as on a stable one. The
+ * earlier feedback may be no number, and is looked at only if it matters. */
+expr_id sensor_onsets(const struct system *system, struct arena *arena, expr_id length,
+                      struct instant earlier, struct instant later)
 {
-    const struct system *system = element->blueprint->system;
     struct expr_graph *graph = system->graph;
     const expr_id zero = expr_constant(graph, 0);
-    expr_id *feedbacks = NEW_ARRAY(element->blueprint->arena, expr_id, system->jacobian.count);
+    const expr_id most = expr_constant(graph, SENSOR_MOST_GROWTHS);
+    expr_id *feedbacks = NEW_ARRAY(arena, expr_id, system->jacobian.count);
     struct expr_list roots = {0, feedbacks};
     for (size_t k = 0; k < system->jacobian.count; k++) {
         const struct position at = system->jacobian.positions[k];
         const expr_id rate = at.row <= at.column ? feedback(system, at.row, at.column) : zero;
         if (expr_kinds(graph, rate) & (EXPR_STATE | EXPR_TIME)) {
-            feedbacks[roots.count++] = rate;
+            const expr_id absent = expr_binary(graph, EXPR_EQUAL, system->states[at.row], zero);
+            feedbacks[roots.count++] = expr_select(graph, absent, zero, rate);
         }
     }
-    const expr_id *first = element_at(element, routine, roots, 0);
-    const expr_id *last = element_at(element, routine, roots, 1);
-    expr_id fastest = zero;
+    const expr_id *first = system_at(system, arena, roots, earlier.time, earlier.state);
+    const expr_id *last = system_at(system, arena, roots, later.time, later.state);
+    expr_id onsets = zero;
     for (size_t k = 0; k < roots.count; k++) {
+        const expr_id growths = expr_multiply(graph, length, last[k]);
         const expr_id sets_in =
-            expr_binary(graph, EXPR_LESS, expr_scale(graph, ONSET, first[k]), last[k]);
-        fastest = expr_binary(graph, EXPR_MAX, fastest, expr_select(graph, sets_in, last[k], zero));
+            expr_binary(graph, EXPR_AND, expr_binary(graph, EXPR_LESS, most, growths),
+                        expr_binary(graph, EXPR_LESS, expr_scale(graph, ONSET, first[k]), last[k]));
+        onsets = expr_binary(graph, EXPR_MAX, onsets, expr_select(graph, sets_in, growths, zero));
     }
-    return expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH], fastest);
+    return onsets;
+}
+
+expr_id sensor_step_onsets(const struct element *element, const struct routine *routine)
+{
+    const expr_id *end = element->stages.ids + element->stages.count - element->start.count;
+    return sensor_onsets(element->blueprint->system, element->blueprint->arena,
+                         routine_clock(routine)[CLOCK_LENGTH],
+                         (struct instant){routine_time(routine, 0), element->start.ids},
+                         (struct instant){routine_time(routine, 1), end});
 }
 
 size_t sensor_ends(const struct system *system)
@@ -221,7 +235,7 @@ const struct routine *sensor_routine(const struct blueprint *blueprint)
     expr_id *rows = NEW_ARRAY(blueprint->arena, expr_id, count);
     rows[SENSOR_DECAYS] = write_decays(&element, routine);
     rows[SENSOR_GROWTHS] = write_growths(&element, routine);
-    rows[SENSOR_ONSETS] = write_onsets(&element, routine);
+    rows[SENSOR_ONSETS] = sensor_step_onsets(&element, routine);
     write_alarms(&element, routine, rows + SENSOR_ALARMS, rows + sensor_ends(blueprint->system));
     routine_finish(routine, &(struct routine_signature){.inputs = {element.start, element.stages},
                                                         .outputs = {{count, rows}}});

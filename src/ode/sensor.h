@@ -19,6 +19,17 @@ enum { SENSOR_MOST_GROWTHS = 2 };
 /* The fastest rate at which one state, or a pair, feeds on itself; or zero. */
 expr_id sensor_feedback(const struct system *system);
 
+struct instant {
+    expr_id time;
+    const expr_id *state;
+};
+
+/* The length in times of growth of the fastest feedback that sets in between the two instants, if
+ * that is more than the most; otherwise zero. And the same for a step, between its ends. */
+expr_id sensor_onsets(const struct system *system, struct arena *arena, expr_id length,
+                      struct instant earlier, struct instant later);
+expr_id sensor_step_onsets(const struct element *element, const struct routine *routine);
+
 /* From an element to those rows. */
 const struct routine *sensor_routine(const struct blueprint *blueprint);
 

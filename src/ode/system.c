@@ -275,6 +275,21 @@ static bool takes_roots(const struct system *system, struct arena *arena)
     return false;
 }
 
+/* A linear model has no false solutions to be kept from. */
+static const bool *find_kept_signs(const struct system *system, struct arena *arena)
+{
+    bool *keeps_sign = NEW_ARRAY(arena, bool, system->size);
+    const expr_id zero = expr_constant(system->graph, 0);
+    const bool examined = !system->linear && !system->has_roots && !system->triggers.abrupt;
+    for (size_t i = 0; i < system->size && examined; i++) {
+        expr_id rate = system->rates[i];
+        expr_substitute(system->graph, (struct expr_list){1, &rate},
+                        (struct expr_list){1, &system->states[i]}, &zero, &rate);
+        keeps_sign[i] = expr_is_zero(system->graph, rate);
+    }
+    return keeps_sign;
+}
+
 enum status system_make(struct arena *arena, const struct ode_model *model,
                         struct kernel_set *kernels, struct system *system, struct fault *fault)
 {
@@ -303,5 +318,6 @@ enum status system_make(struct arena *arena, const struct ode_model *model,
     system->has_roots = takes_roots(system, arena);
     finish_expressions(system, arena, kernels, observables);
     system->triggers = switches_triggers(arena, system->graph, system_followed(system, arena));
+    system->keeps_sign = find_kept_signs(system, arena);
     return STATUS_OK;
 }

@@ -43,6 +43,7 @@ struct system {
     bool linear;
     bool has_peaks;
     bool has_roots; /* of states, in the rates; without them no two solutions merge smoothly */
+    const bool *keeps_sign; /* for each state: its rate is smooth, and zero whenever the state is */
     struct triggers triggers;
     double degree; /* of the rates as polynomials in states and time, or infinity */
     size_t observable_count;

@@ -13,6 +13,9 @@
 #include <math.h>
 #include <string.h>
 
+/* A state that should keep its sign is overdrawn if it passes zero by this share of its start. */
+static const double OVERDRAFT = 1e-3;
+
 static expr_id sample_at(const struct element *element, const struct routine *routine, expr_id root,
                          double fraction)
 {
@@ -110,38 +113,43 @@ static void write_gradient(const struct blueprint *blueprint, expr_id root, expr
     adjoint[system->size] = expr_constant(system->graph, 0);
 }
 
-/* Whether some state has turned negative, and feeds on itself faster than the step can follow. */
-static expr_id is_overdrawn(const struct element *element, const struct routine *routine,
-                            expr_id time, const expr_id *initial)
+/* A shared mesh may take a sample through a pole, or past the end of a reagent, and find no error.
+ * What it sees is then withheld, so that a march decides. */
+static expr_id withhold(struct expr_graph *graph, expr_id condition, expr_id value)
+{
+    return expr_select(graph, condition, expr_constant(graph, NAN), value);
+}
+
+static expr_id is_opposed(struct expr_graph *graph, expr_id a, expr_id b)
+{
+    return expr_binary(graph, EXPR_LESS, expr_multiply(graph, a, b), expr_constant(graph, 0));
+}
+
+/* Only the long steps of a stiff, nonlinear model can come to rest on a false solution. */
+static bool may_stray(const struct blueprint *blueprint)
+{
+    return !blueprint->style.own_clocks && !blueprint->system->linear &&
+           blueprint->scheme->family == FAMILY_DISCONTINUOUS;
+}
+
+static expr_id write_unless_astray(const struct element *element, const struct routine *routine,
+                                   struct instant first, struct instant now, expr_id value)
 {
     const struct system *system = element->blueprint->system;
     struct expr_graph *graph = system->graph;
-    const expr_id *state = element->start.ids;
-    const expr_id zero = expr_constant(graph, 0);
-    const expr_id *jacobian =
-        system_at(system, element->blueprint->arena,
-                  (struct expr_list){system->jacobian.count, system->jacobian.values}, time, state);
-    expr_id any = zero;
-    for (size_t k = 0; k < system->jacobian.count; k++) {
-        const size_t i = system->jacobian.positions[k].row;
-        if (i == system->jacobian.positions[k].column &&
-            (expr_kinds(graph, system->jacobian.values[k]) & EXPR_STATE)) {
-            const expr_id growths =
-                expr_multiply(graph, routine_clock(routine)[CLOCK_LENGTH], jacobian[k]);
-            const expr_id turned =
-                expr_binary(graph, EXPR_LESS, expr_binary(graph, EXPR_LESS, initial[i], zero),
-                            expr_binary(graph, EXPR_LESS, state[i], zero));
-            const expr_id stifled =
-                expr_binary(graph, EXPR_LESS, expr_constant(graph, SENSOR_MOST_GROWTHS), growths);
-            any = expr_binary(graph, EXPR_MAX, any, expr_multiply(graph, turned, stifled));
+    for (size_t i = 0; i < system->size; i++) {
+        if (system->keeps_sign[i]) {
+            const expr_id spared =
+                expr_add(graph, now.state[i], expr_scale(graph, OVERDRAFT, first.state[i]));
+            value = withhold(graph, is_opposed(graph, first.state[i], spared), value);
         }
     }
-    return any;
+    return withhold(graph,
+                    sensor_onsets(system, element->blueprint->arena,
+                                  routine_clock(routine)[CLOCK_LENGTH], first, now),
+                    value);
 }
 
-/* A shared mesh may take a rare sample through a pole, or past the end of a reagent, and find no
- * error. Its value is withheld if some divisor has changed sign since the start, or some state is
- * overdrawn, so that a march decides. */
 static expr_id write_value(const struct element *element, const struct routine *routine,
                            const struct observable *observable, const expr_id *initial)
 {
@@ -150,24 +158,18 @@ static expr_id write_value(const struct element *element, const struct routine *
     const struct triggers *triggers = &system->triggers;
     struct expr_graph *graph = system->graph;
     struct arena *arena = blueprint->arena;
-    const expr_id time = expr_constant(graph, observable->time);
-    expr_id value = *system_at(system, arena, (struct expr_list){1, &observable->curve}, time,
-                               element->start.ids);
-    if (blueprint->style.own_clocks) {
-        return value;
-    }
-    const expr_id *now = system_at(system, arena, triggers->arguments, time, element->start.ids);
-    const expr_id *first = system_at(system, arena, triggers->arguments,
-                                     expr_constant(graph, system->model->start), initial);
-    for (size_t i = 0; i < triggers->arguments.count; i++) {
+    const struct instant first = {expr_constant(graph, system->model->start), initial};
+    const struct instant now = {expr_constant(graph, observable->time), element->start.ids};
+    expr_id value =
+        *system_at(system, arena, (struct expr_list){1, &observable->curve}, now.time, now.state);
+    const expr_id *before = system_at(system, arena, triggers->arguments, first.time, first.state);
+    const expr_id *after = system_at(system, arena, triggers->arguments, now.time, now.state);
+    for (size_t i = 0; i < triggers->arguments.count && !blueprint->style.own_clocks; i++) {
         if (triggers->kinds[i] == TRIGGER_POLE) {
-            const expr_id passed = expr_binary(
-                graph, EXPR_LESS, expr_multiply(graph, first[i], now[i]), expr_constant(graph, 0));
-            value = expr_select(graph, passed, expr_constant(graph, NAN), value);
+            value = withhold(graph, is_opposed(graph, before[i], after[i]), value);
         }
     }
-    return expr_select(graph, is_overdrawn(element, routine, time, initial),
-                       expr_constant(graph, NAN), value);
+    return may_stray(blueprint) ? write_unless_astray(element, routine, first, now, value) : value;
 }
 
 const struct routine *watch_routine(const struct blueprint *blueprint,
@@ -188,6 +190,9 @@ const struct routine *watch_routine(const struct blueprint *blueprint,
         signature.outputs[0] = (struct expr_list){1, &value};
     } else {
         write_cubic(&element, routine, observable, cubic);
+        if (may_stray(blueprint)) {
+            cubic[0] = withhold(system->graph, sensor_step_onsets(&element, routine), cubic[0]);
+        }
         signature.inputs[1] = element.stages;
         signature.outputs[0] = (struct expr_list){CUBIC_ROWS, cubic};
     }

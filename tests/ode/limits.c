@@ -138,6 +138,25 @@ START_TEST(a_reagent_is_not_overdrawn)
 }
 END_TEST
 
+/** It is the same when the extent of the reaction is the state, which never passes 4; when two
+ * units of acid take one of base, so that the false solution is stable; and beside a thermostat,
+ * whose sliding steps are excused their errors.
+ */
+START_TEST(nor_in_other_forms)
+{
+    const char *const extent = "x': 1e9*(1.5*t - x)*(4 - x)";
+    const char *const excess = "excess: {value: A}";
+    assert_answers(RUN(NULL, "0, 10", extent, "x: 0", "end: {value: x}"), 4);
+    assert_answers(RUN(NULL, "0, 10", extent, "x: 0", "over: {when: x = 5, otherwise: 99}"), 99);
+    assert_answers(RUN("k: uniform(1, 2)", "0, 10", "A': k - 2e12*A^2*B, B': -1e12*A^2*B",
+                       "A: 0, B: 2", excess, .rmse = 1e-2),
+                   11);
+    assert_answers(RUN(NULL, "0, 10", "A': 1.5 - 1e9*A*B, B': -1e9*A*B, T': 3*(T < 1) - T",
+                       "A: 0, B: 4, T: 0", excess),
+                   11);
+}
+END_TEST
+
 static struct experiment_source rod(size_t states)
 {
     struct text equations = {.arena = test_arena}, initial = {.arena = test_arena};
@@ -282,5 +301,5 @@ END_TEST
 
 CHAPTER("Failures, limits and reproducibility", blow_up_is_located, undefined_numbers_are_traced,
         missing_events_are_named, undefined_derivatives_are_passed, hard_samples_are_retried,
-        a_circling_iteration_is_no_solution, a_reagent_is_not_overdrawn, large_systems_are_solved,
-        limits_are_stated, bytes_are_reproducible)
+        a_circling_iteration_is_no_solution, a_reagent_is_not_overdrawn, nor_in_other_forms,
+        large_systems_are_solved, limits_are_stated, bytes_are_reproducible)
