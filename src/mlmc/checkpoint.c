@@ -157,14 +157,15 @@ static struct journal_entry *find(const struct journal *journal, const struct se
     return NULL;
 }
 
-void checkpoint_recall(const struct checkpoint *checkpoint, struct series *series, uint64_t from,
-                       uint64_t to)
+void checkpoint_recall(const struct checkpoint *checkpoint, struct series *series, uint64_t to,
+                       uint64_t most)
 {
+    const uint64_t from = series->totals->count;
     const struct journal_entry *entry = checkpoint != NULL && series->key != 0
                                             ? find(&checkpoint->journal, series, from, to)
                                             : NULL;
     const uint64_t reached = entry != NULL ? entry->words[0] : from;
-    if (reached > from && reached <= to) {
+    if (reached > from && reached <= most) {
         const size_t size = series_totals_size(series), more = record_bytes(series, from, reached);
         memcpy(series->totals, entry->words, size);
         if (more > 0) {
@@ -197,9 +198,11 @@ void checkpoint_note(struct checkpoint *checkpoint, const struct series *series,
     if (entry == NULL) {
         entry = add_entry(checkpoint, series, from, to);
     }
+    if (entry->words[0] > series->totals->count) {
+        return;
+    }
     const size_t size = series_totals_size(series);
-    const uint64_t noted =
-        entry->words[0] > from && entry->words[0] <= series->totals->count ? entry->words[0] : from;
+    const uint64_t noted = entry->words[0] > from ? entry->words[0] : from;
     const size_t more = record_bytes(series, noted, series->totals->count);
     if (more > 0) {
         memcpy((char *)entry->words + size + record_bytes(series, from, noted),

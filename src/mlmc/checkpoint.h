@@ -21,11 +21,11 @@ enum status checkpoint_open(struct arena *arena, const struct settings *settings
                             const struct execution *execution, struct checkpoint **checkpoint,
                             struct fault *fault);
 
-/* Advances the series, which stands at `from`, as far as the same request got before. */
-void checkpoint_recall(const struct checkpoint *checkpoint, struct series *series, uint64_t from,
-                       uint64_t to);
+/* Advances the series as far as the same request got before, unless that is beyond `most`. */
+void checkpoint_recall(const struct checkpoint *checkpoint, struct series *series, uint64_t to,
+                       uint64_t most);
 
-/* Notes how far the request has got, and writes the file if that is due. */
+/* Notes how far the request has got, if further than before, and writes the file if that is due. */
 void checkpoint_note(struct checkpoint *checkpoint, const struct series *series, uint64_t from,
                      uint64_t to);
 

@@ -31,8 +31,9 @@ enum { STOP_INTERRUPTED = 1, STOP_OUT_OF_TIME = 2 };
 
 struct request {
     struct series *series;
-    uint64_t from, to;
-    uint64_t next; /* the first sample not yet looked at */
+    uint64_t from, wanted; /* these name the request, and fix its blocks */
+    uint64_t to;           /* short of `wanted` if the budget of samples is */
+    uint64_t next;         /* the first sample not yet looked at */
     uint64_t round_first;
     size_t block_size, round_blocks;
     unsigned char *slots; /* a block_report and then totals, for each block of a round */
@@ -327,7 +328,11 @@ static enum status run_rounds(struct sampler *sampler, struct request *request, 
             return STATUS_MEMORY;
         }
         sampler->busy_seconds += clock_seconds() - start;
-        checkpoint_note(sampler->checkpoint, request->series, request->from, request->to);
+        /* A run with a larger budget could not go on from a block that this one cut short. */
+        const uint64_t reached = request->series->totals->count;
+        if (reached == request->wanted || (reached - request->from) % request->block_size == 0) {
+            checkpoint_note(sampler->checkpoint, request->series, request->from, request->wanted);
+        }
     }
     if (request->failed.failures > 0) {
         return describe_failure(sampler, request, fault);
@@ -378,16 +383,18 @@ enum status sampler_extend(struct sampler *sampler, struct series *series, uint6
     if (count <= from) {
         return STATUS_OK;
     }
-    struct request request = {
-        .series = series, .from = from, .to = count - from < allowed ? count : from + allowed};
+    struct request request = {.series = series,
+                              .from = from,
+                              .wanted = count,
+                              .to = count - from < allowed ? count : from + allowed};
     const double extra_before = series->totals->extra_work;
     series_reserve(series, request.to);
-    checkpoint_recall(sampler->checkpoint, series, from, request.to);
+    checkpoint_recall(sampler->checkpoint, series, count, request.to);
     request.next = series->totals->count;
     account(sampler, series, request.next - from);
 
     struct arena *scratch = arena_child(sampler->arena);
-    request.block_size = block_size(series, request.to - from);
+    request.block_size = block_size(series, count - from);
     request.round_blocks = round_blocks(sampler, &request);
     request.slot_size = sizeof(struct block_report) + series_totals_size(series);
     request.slots = arena_allocate(scratch, request.round_blocks, request.slot_size);

@@ -232,6 +232,32 @@ START_TEST(resuming_changes_nothing)
 }
 END_TEST
 
+/** ## A budget of samples loses no work
+ *
+ * The budget ends the run within its last and largest request. A smaller one must then give what
+ * it gives afresh, and leave the checkpoint's lead alone. With none, little remains to be solved.
+ */
+START_TEST(a_spent_budget_is_resumed)
+{
+    struct toy unbroken = checkpointed(NULL);
+    struct toy toy = checkpointed(text_format(test_arena, "%s/checkpoint", test_folder()));
+    atomic_ullong all_solves = 0, further_solves = 0;
+    unbroken.solves = &all_solves;
+    const struct result *whole = toy_run(&unbroken);
+    const uint64_t samples = whole->levels[0].samples;
+    unbroken.solves = NULL;
+    toy.settings.budget.samples = samples - 1;
+    assert_ends(toy_run(&toy), VERDICT_BUDGET, "samples");
+    toy.settings.budget.samples = unbroken.settings.budget.samples = samples / 4 * 3;
+    ck_assert_str_eq(toy_json(toy_run(&toy)), toy_json(toy_run(&unbroken)));
+
+    toy.settings.budget.samples = 0;
+    toy.solves = &further_solves;
+    ck_assert_str_eq(toy_json(toy_run(&toy)), toy_json(whole));
+    ck_assert_uint_lt(6 * further_solves, all_solves);
+}
+END_TEST
+
 /** ## A solve that never ends is abandoned, and leaves no trace
  *
  * The solve itself cancels the run: in a pilot, and twice in the midst of a request whose other
@@ -364,6 +390,6 @@ END_TEST
 CHAPTER("How a run ends", threads_do_not_matter, paper_follows_the_print,
         budgets_end_with_an_estimate, relative_tolerance_on_zero_is_explained,
         relative_tolerance_needs_squares, certain_problems_take_one_sample_a_level,
-        failures_stop_the_run, resuming_changes_nothing, endless_solves_are_abandoned,
-        seconds_bind_a_run_without_samples, changed_solver_starts_afresh,
-        wrong_checkpoints_are_refused, format_one_opens)
+        failures_stop_the_run, resuming_changes_nothing, a_spent_budget_is_resumed,
+        endless_solves_are_abandoned, seconds_bind_a_run_without_samples,
+        changed_solver_starts_afresh, wrong_checkpoints_are_refused, format_one_opens)
