@@ -13,7 +13,7 @@
 static const double most_entries_in_lanes = 5e6;
 
 /* Multiply-adds per entry of the factor, above which a lone system goes to SuiteSparse. */
-static const double suite_density = 150;
+static const double suite_density = 300;
 
 size_t sparse_eliminators(const struct eliminator *eliminators[SPARSE_MOST_ELIMINATORS])
 {

@@ -329,7 +329,7 @@ START_TEST(the_pattern_picks_the_method)
     ck_assert_double_gt(sparse_factor_work(big), 100 * sparse_factor_work(lone));
 
     for (int symmetric = 0; symmetric < 2; symmetric++) {
-        const struct sparse_pattern full = random_pattern(600, 1);
+        const struct sparse_pattern full = random_pattern(1000, 1);
         const struct sparse_plan *dense = sparse_plan_new(test_arena, &full, symmetric, 1);
         ck_assert_ptr_null(dense->eliminator);
         const struct system system = {full, 1, sparse_factor_new(test_arena, dense),
