@@ -8,7 +8,6 @@
  */
 #include "mlmc/toy.h"
 
-#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
 
@@ -108,11 +107,6 @@ START_TEST(a_chance_agreement_is_not_trusted)
 }
 END_TEST
 
-static double lognormal(const double u[2], double h)
-{
-    return exp(gsl_cdf_ugaussian_Pinv(u[0])) * (1 + 0.01 * h * h);
-}
-
 /** ## A heavy tail
  *
  * Most small samples of a lognormal quantity underrate both its mean and its
@@ -120,7 +114,7 @@ static double lognormal(const double u[2], double h)
  */
 START_TEST(heavy_tail_is_sampled_enough)
 {
-    struct toy toy = {lognormal, .goal.rmse = 5e-2};
+    struct toy toy = {lognormal_value, .goal.rmse = 5e-2};
     assert_holds(&toy, exp(0.5));
     toy.goal.rmse = 5e-3;
     ck_assert(toy_warns(toy_run(&toy), "heavy tail"));

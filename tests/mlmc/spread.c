@@ -100,11 +100,6 @@ START_TEST(probability_at_an_atom_is_honest)
 }
 END_TEST
 
-static double lognormal(const double u[2], double h)
-{
-    return exp(gsl_cdf_ugaussian_Pinv(u[0])) * (1 + 0.01 * h * h);
-}
-
 /** ## A quantile needs samples beyond it
  *
  * A loose tolerance on the mean asks for far fewer than a thousand samples, so more
@@ -113,7 +108,8 @@ static double lognormal(const double u[2], double h)
 START_TEST(extreme_quantiles_get_samples_or_a_warning)
 {
     double level = 0.999;
-    struct toy toy = {lognormal, .goal = {.rmse = 1, .quantile_count = 1, .quantiles = &level}};
+    struct toy toy = {lognormal_value,
+                      .goal = {.rmse = 1, .quantile_count = 1, .quantiles = &level}};
     const struct result *result = toy_run(&toy);
     const struct statistic found = result->quantities->quantiles[0];
     ck_assert_double_eq_tol(found.estimate, exp(gsl_cdf_ugaussian_Pinv(level)), 3 * found.error);

@@ -2,8 +2,14 @@
 
 #include "report/report.h"
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
+
+double lognormal_value(const double u[2], double h)
+{
+    return exp(gsl_cdf_ugaussian_Pinv(u[0])) * (1 + 0.01 * h * h);
+}
 
 double smooth_value(const double u[2], double h)
 {

@@ -44,4 +44,7 @@ bool toy_warns(const struct result *result, const char *words);
 toy_formula smooth_value, smooth_error;
 #define SMOOTH_MEAN 2.218281828459045
 
+/* A standard lognormal number with a second-order error. */
+toy_formula lognormal_value;
+
 #endif

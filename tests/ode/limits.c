@@ -116,7 +116,6 @@ START_TEST(a_circling_iteration_is_no_solution)
 }
 END_TEST
 
-/* The heat equation by the method of lines, from its slowest mode. */
 /** ## A reagent runs out
  *
  * In a titration, acid drips at the rate $k$ on 4 units of base and reacts at once. What is left
@@ -157,6 +156,7 @@ START_TEST(nor_in_other_forms)
 }
 END_TEST
 
+/* The heat equation by the method of lines, from its slowest mode. */
 static struct experiment_source rod(size_t states)
 {
     struct text equations = {.arena = test_arena}, initial = {.arena = test_arena};
