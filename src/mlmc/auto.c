@@ -288,8 +288,9 @@ static bool variance_binds(const struct course *course)
 static enum status take_step(struct course *course, bool *done, struct fault *fault)
 {
     struct hierarchy *hierarchy = course->hierarchy;
-    if (sound_base(hierarchy) > hierarchy->base) {
-        return hierarchy_rebase(hierarchy, sound_base(hierarchy), fault);
+    const size_t sound = sound_base(hierarchy);
+    if (sound > hierarchy->base) {
+        return hierarchy_rebase(hierarchy, sound, fault);
     }
     struct series *unsure = unsure_series(hierarchy);
     const bool biased = course->excess > 1 || is_doubted(hierarchy);

@@ -162,9 +162,12 @@ static expr_id write_value(const struct element *element, const struct routine *
     const struct instant now = {expr_constant(graph, observable->time), element->start.ids};
     expr_id value =
         *system_at(system, arena, (struct expr_list){1, &observable->curve}, now.time, now.state);
+    if (blueprint->style.own_clocks) {
+        return value;
+    }
     const expr_id *before = system_at(system, arena, triggers->arguments, first.time, first.state);
     const expr_id *after = system_at(system, arena, triggers->arguments, now.time, now.state);
-    for (size_t i = 0; i < triggers->arguments.count && !blueprint->style.own_clocks; i++) {
+    for (size_t i = 0; i < triggers->arguments.count; i++) {
         if (triggers->kinds[i] == TRIGGER_POLE) {
             value = withhold(graph, is_opposed(graph, before[i], after[i]), value);
         }
