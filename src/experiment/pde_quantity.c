@@ -27,13 +27,13 @@ static enum status read_integral_event(const struct reader *reader, const struct
                                        struct pde_quantity *quantity)
 {
     struct integral integral = {quantity->functional, EXPR_NONE};
-    expr_id sides[2], outside;
+    expr_id sides[2];
     TRY(read_equation(reader, when, &integral, sides));
     quantity->expression = integral.integrand;
     quantity->condition = expr_subtract(reader->graph, sides[0], sides[1]);
     const expr_id stand_in = expr_variable(reader->graph, EXPR_TIME);
-    expr_substitute(reader->graph, (struct expr_list){1, &quantity->condition},
-                    (struct expr_list){1, &quantity->functional}, &stand_in, &outside);
+    const expr_id outside =
+        expr_replace(reader->graph, quantity->condition, quantity->functional, stand_in);
     if (integral.integrand == EXPR_NONE || varies_in_space(reader, outside)) {
         return REFUSE(reader->fault, when->place,
                       "an event needs a 'point', or else u, the coordinates and the fields only "

@@ -48,8 +48,7 @@ enum status read_initial(const struct reader *reader, const struct node *node, u
 {
     TRY(read_expression(reader, node, allowed, value));
     const expr_id constant = expr_constant(reader->graph, start);
-    expr_substitute(reader->graph, (struct expr_list){1, value}, (struct expr_list){1, &time},
-                    &constant, value);
+    *value = expr_replace(reader->graph, *value, time, constant);
     return STATUS_OK;
 }
 

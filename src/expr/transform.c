@@ -36,6 +36,12 @@ void expr_substitute(struct expr_graph *graph, struct expr_list roots, struct ex
     collect_images(graph, roots, results);
 }
 
+expr_id expr_replace(struct expr_graph *graph, expr_id root, expr_id from, expr_id to)
+{
+    expr_substitute(graph, (struct expr_list){1, &root}, (struct expr_list){1, &from}, &to, &root);
+    return root;
+}
+
 /* By repeated squaring, for an exponent that is a multiple of a half. */
 static expr_id expand_power(struct expr_graph *graph, expr_id base, double exponent)
 {

@@ -17,6 +17,9 @@ expr_id expr_derivative(struct expr_graph *graph, expr_id root, expr_id variable
 void expr_substitute(struct expr_graph *graph, struct expr_list roots, struct expr_list from,
                      const expr_id *to, expr_id *results);
 
+/* The same for one node in one root. */
+expr_id expr_replace(struct expr_graph *graph, expr_id root, expr_id from, expr_id to);
+
 /* The nodes beneath the roots, and the roots, in ascending order. */
 struct expr_list expr_reachable(struct expr_graph *graph, struct expr_list roots,
                                 struct arena *arena);

@@ -282,9 +282,7 @@ static const bool *find_kept_signs(const struct system *system, struct arena *ar
     const expr_id zero = expr_constant(system->graph, 0);
     const bool examined = !system->linear && !system->has_roots && !system->triggers.abrupt;
     for (size_t i = 0; i < system->size && examined; i++) {
-        expr_id rate = system->rates[i];
-        expr_substitute(system->graph, (struct expr_list){1, &rate},
-                        (struct expr_list){1, &system->states[i]}, &zero, &rate);
+        const expr_id rate = expr_replace(system->graph, system->rates[i], system->states[i], zero);
         keeps_sign[i] = expr_is_zero(system->graph, rate);
     }
     return keeps_sign;

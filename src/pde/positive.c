@@ -105,7 +105,7 @@ static expr_id supply_at(const struct stock *stock, expr_id source, double amoun
 
 static expr_id amount_at(const struct stock *stock, expr_id u)
 {
-    return scenario_replace(stock->model, stock->amount, stock->model->solution, u);
+    return expr_replace(stock->model->graph, stock->amount, stock->model->solution, u);
 }
 
 static bool data_may_be_negative(const struct stock *stock, expr_id source)

@@ -23,7 +23,7 @@ static bool may_rise(struct arena *arena, const struct weak *weak)
     bool any = false;
     for (int sign = 1; sign >= -1 && !any; sign -= 2) {
         const expr_id u = expr_scale(graph, sign, expr_unary(graph, EXPR_EXP, model->solution));
-        any = scenario_may_hold(arena, model, scenario_replace(model, rises, model->solution, u));
+        any = scenario_may_hold(arena, model, expr_replace(graph, rises, model->solution, u));
     }
     return any;
 }

@@ -21,16 +21,9 @@ double scenario_time(const struct pde_model *model, size_t index)
     return model->start + share * (model->end - model->start);
 }
 
-expr_id scenario_replace(const struct pde_model *model, expr_id root, expr_id variable, expr_id by)
-{
-    expr_substitute(model->graph, (struct expr_list){1, &root}, (struct expr_list){1, &variable},
-                    &by, &root);
-    return root;
-}
-
 expr_id scenario_set(const struct pde_model *model, expr_id root, expr_id variable, double value)
 {
-    return scenario_replace(model, root, variable, expr_constant(model->graph, value));
+    return expr_replace(model->graph, root, variable, expr_constant(model->graph, value));
 }
 
 expr_id scenario_fix(struct arena *arena, const struct pde_model *model, size_t index, expr_id root)

@@ -15,8 +15,7 @@ expr_id scenario_fix(struct arena *arena, const struct pde_model *model, size_t 
 expr_id scenario_at(struct arena *arena, const struct pde_model *model, size_t index, expr_id root,
                     double time);
 
-/* The root with one variable replaced, or set. */
-expr_id scenario_replace(const struct pde_model *model, expr_id root, expr_id variable, expr_id by);
+/* The root with one variable set. */
 expr_id scenario_set(const struct pde_model *model, expr_id root, expr_id variable, double value);
 
 /* The root at the middle of the domain's box; and its value there in scenario 0, at the start. */

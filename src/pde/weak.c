@@ -92,14 +92,13 @@ struct parts {
 static struct parts split_in_u(const struct writer *writer, expr_id root)
 {
     struct expr_graph *graph = writer->graph;
-    const expr_id *u = &writer->model->solution;
+    const expr_id u = writer->model->solution;
     const expr_id zero = expr_constant(graph, 0);
-    const expr_id slope = expr_derivative(graph, root, *u);
+    const expr_id slope = expr_derivative(graph, root, u);
     if (!analysis_is_affine(graph, root, EXPR_STATE, writer->weak->language.arena)) {
         return (struct parts){zero, zero, root, slope};
     }
-    expr_substitute(graph, (struct expr_list){1, &root}, (struct expr_list){1, u}, &zero, &root);
-    return (struct parts){root, slope, zero, zero};
+    return (struct parts){expr_replace(graph, root, u, zero), slope, zero, zero};
 }
 
 static void write_interior(const struct writer *writer)
